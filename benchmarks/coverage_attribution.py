@@ -98,7 +98,7 @@ def bound_world(maxima: pd.Series, year: int, event: float, shape: float) -> Tri
     return trial
 
 
-def profile_drop(year: ev.PointProcessRegression, level: float) -> float:
+def profile_drop(year: ev.Fit, level: float) -> float:
     """Return the log-likelihood lost by making `level` the 100-year level.
 
     The profile interval holds a level if this is at most 1.92. Finding its ends takes far longer.
@@ -109,7 +109,7 @@ def profile_drop(year: ev.PointProcessRegression, level: float) -> float:
         return dict(zip(year.estimates, best + steps @ year.errors, strict=True))
 
     def gap(steps: Any) -> float:
-        return np.log(100 * year.distribution(**values(steps)).sf(level))
+        return np.log(year.distribution(**values(steps)).return_period(level) / 100)
 
     found = optimize.minimize(
         lambda steps: year.loglik - year.log_likelihood_sum(values(steps)),
@@ -120,10 +120,34 @@ def profile_drop(year: ev.PointProcessRegression, level: float) -> float:
     return found.fun if found.success else np.inf
 
 
+def monthly_wave(rain: pd.Series) -> dict[str, Any]:
+    angle = 2 * np.pi * (rain.index.month.to_numpy() - 0.5) / 12
+    return {"sin": np.sin(angle), "cos": np.cos(angle)}
+
+
+def gpd_world(rain: pd.Series, threshold: float) -> Trial:
+    """Return a trial of the yearly 100-year level from a GPD with a wave in its scale and rate."""
+    wave = monthly_wave(rain)
+    analyse = partial(ev.fit_gpd_regression, threshold=threshold, scale=wave, per_year=365.25)
+    truth = analyse(rain.to_numpy())
+    level, days = truth.given().return_level(100), truth.at(wave)
+
+    def trial(rng: np.random.Generator) -> Scores:
+        chances = rng.random(rain.size)
+        sizes = days.isf(np.minimum(chances, days.rate))
+        year = analyse(np.where(chances < days.rate, sizes, rng.random(rain.size) * threshold))
+        year = year.given()
+        return {
+            "level, profile: covered": profile_drop(year, level) <= 1.92,
+            **scored("level, delta", year.return_level_interval(100, method="delta"), level),
+        }
+
+    return trial
+
+
 def seasonal_world(rain: pd.Series, threshold: float) -> Trial:
     """Return a trial of the yearly 100-year level from a point process with one wave."""
-    angle = 2 * np.pi * (rain.index.month.to_numpy() - 0.5) / 12
-    wave = {"sin": np.sin(angle), "cos": np.cos(angle)}
+    wave = monthly_wave(rain)
     analyse = partial(
         ev.fit_point_process_regression, threshold=threshold, loc=wave, scale=wave, per_year=365.25
     )
@@ -157,6 +181,7 @@ def main() -> None:
         ),
         "Fort Collins by season": seasonal_world(rain, 0.395),
         "Melbourne with shape -0.1, profile": bound_world(heat, 2009, 46.7, -0.1),
+        "Fort Collins by season, GPD": gpd_world(rain, 0.395),
     }
     print(f"Per cent of {trials} trials, with Monte Carlo standard errors")
     for seed, (name, trial) in enumerate(worlds.items()):

@@ -1,14 +1,16 @@
 """How good are chapter 14's estimates and intervals? ``python -m benchmarks.coverage_record``.
 
-Every interval is a 95% one for the 100-year level. The r largest are simulated for 51 years: from
-the model itself, from a mixture of ordinary tides and a few storms, and from the model with a
-shift that each year's values share. The floods are simulated from the fits to the Big Sandy River.
-It takes about five minutes on one core.
+Every interval is a 95% one, for the 100-year level unless its name says otherwise. The r largest
+are simulated for 51 years: from the model itself, from a mixture of ordinary tides and a few
+storms, and from the model with a shift that each year's values share. The cold is simulated from
+the fits to Fort Collins and Wooster, and the floods from those to the Big Sandy River. It takes
+about fifteen minutes on one core.
 """
 
 import argparse
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -21,6 +23,7 @@ from evtlib.results import Interval
 YEARS = 51
 SEA = ev.GEV(118, 13, -0.05)
 SHIFT = 6.0  # cm: near what `shared_shift` finds at Venice
+RISE = 0.46  # cm a year
 TIDES, STORMS = stats.norm(80, 10), stats.expon(90, 16)  # 100 and 3 of them a year
 NODES, WEIGHTS = special.roots_hermitenorm(40)
 WEIGHTS = WEIGHTS / WEIGHTS.sum()
@@ -50,6 +53,40 @@ def sea_levels(rng: np.random.Generator) -> Iterator[Case]:
                 return fit.return_level_interval(100)
 
             yield f"{name}, r = {r}", truth, interval
+
+
+def rising_sea(rng: np.random.Generator) -> Iterator[Case]:
+    """Add a trend, and offer intervals for its slope and for the last year's level."""
+    t = np.arange(1 - YEARS, 1)
+    exact = SEA.expanded(-np.log(rng.exponential(size=(YEARS, 5)).cumsum(1))) + RISE * t[:, None]
+    shifted = exact + rng.normal(0, SHIFT, (YEARS, 1))
+    for name, table, truth in [
+        ("the model", exact, SEA.return_level(100)),
+        ("a shared shift", shifted, century(lambda z: WEIGHTS @ SEA.cdf(z - SHIFT * NODES))),
+    ]:
+        two, five = (ev.fit_r_largest(table, r, loc={"t": t}) for r in (2, 5))
+        last = two.given({"t": 0})
+        yield f"{name}, trend, r = 2", truth, partial(last.return_level_interval, 100)
+        slope = partial(five.interval_for, lambda v: 100 * v["loc: t"], n_resamples=200, rng=rng)
+        for method in "profile", "bootstrap":
+            case = f"{name}, r = 5, rise a century, {method}"
+            yield case, 100 * RISE, partial(slope, method=method)
+
+
+def cold(rng: np.random.Generator) -> Iterator[Case]:
+    """Simulate 99 winters' minima, and five years of cold spells with a short tail."""
+    winters, spells = ev.GEV(-14.2, 8.8, -0.24, tail="lower"), ev.GPD(15, -0.45)
+    minima, troughs = winters.rvs(99, rng=rng), 10 - spells.rvs(rng.poisson(29), rng=rng)
+    yield (
+        "coldest night",
+        winters.return_level(100),
+        lambda: ev.fit_gev(minima, tail="lower").return_level_interval(100),
+    )
+    yield (
+        "cold spells, 10-year low",
+        10 - spells.isf(5 / (29 * 10)),
+        lambda: ev.fit_gpd(troughs, 10, years=5, tail="lower").return_level_interval(10),
+    )
 
 
 def floods(rng: np.random.Generator) -> Iterator[Case]:
@@ -130,5 +167,5 @@ if __name__ == "__main__":
     trials = parser.parse_args().trials
     warnings.simplefilter("ignore", ev.EvtWarning)  # several of the models are wrong on purpose
     print(shared_shift())
-    for each in sea_levels, floods:
+    for each in sea_levels, rising_sea, cold, floods:
         print(measure(each, trials).round(1).to_string(), flush=True)

@@ -4,11 +4,13 @@ Each trial simulates 47 years at 79 sites from the Swiss rain's growth curve, so
 exactly homogeneous and the GEV is exactly right. The sites are independent, or have the
 correlations of the real ones under a Gaussian copula, or under a t copula with four degrees of
 freedom, which shares the largest storms more widely. A figure for the sites is their average.
-It takes about three minutes on one core.
+The intervals that refit a pooled shape are slow, and are tried on the Gaussian copula alone. It
+takes about twenty minutes on one core.
 """
 
 import argparse
 import warnings
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,8 +33,32 @@ def uniforms(rain: np.ndarray, copula: str, rng: np.random.Generator) -> np.ndar
     return stats.t.cdf(special.ndtri(u) / np.sqrt(rng.chisquare(4, (len(u), 1)) / 4), 4)
 
 
+def scored(intervals: dict[str, tuple[Any, float]]) -> dict[str, float]:
+    """Score each interval against its truth."""
+    scores = {}
+    for name, ((low, high), truth) in intervals.items():
+        scores[f"{name}: covered"] = np.mean((low <= truth) & (truth <= high))
+        scores[f"{name}: wholly too low"] = np.mean(high < truth)
+    return scores
+
+
+def refits(table: np.ndarray, curve: ev.GEV, rng: np.random.Generator) -> dict[str, float]:
+    """Score the intervals that are no fit's default, on one table."""
+    level, intervals = curve.return_level(100), {}
+    region, pooled = ev.fit_regional(table), ev.fit_pooled_shape(table)
+    for name, fit, method in [
+        ("index flood", region, "bootstrap"),
+        ("pooled shape", pooled, "jackknife"),
+        ("pooled shape", pooled, "bootstrap"),
+    ]:
+        options: Any = {"method": method, "n_resamples": 100, "rng": rng}
+        intervals[f"shape, {name}, {method}"] = fit.shape_interval(**options), curve.shape
+        intervals[f"level, {name}, {method}"] = fit.return_level_interval(100, **options), level
+    return scored(intervals)
+
+
 def trial(table: np.ndarray, curve: ev.GEV, rng: np.random.Generator) -> dict[str, float]:
-    """Score every method on one table whose sites all have the distribution `curve`."""
+    """Score the usual methods on one table whose sites all have the distribution `curve`."""
     level = curve.return_level(100)
     alone, region, pooled = (
         ev.fit_gev_many(table, progress=False),
@@ -52,10 +78,7 @@ def trial(table: np.ndarray, curve: ev.GEV, rng: np.random.Generator) -> dict[st
         "level, alone, profile": (alone.return_level_interval(100), level),
         "level, alone, delta": (alone.return_level_interval(100, method="delta"), level),
     }
-    scores = {}
-    for name, ((low, high), truth) in intervals.items():
-        scores[f"{name}: covered"] = np.mean((low <= truth) & (truth <= high))
-        scores[f"{name}: wholly too low"] = np.mean(high < truth)
+    scores = scored(intervals)
     for name, fit in ("alone", alone), ("pooled shape", pooled), ("index flood", region):
         scores[f"level, {name}: squared error"] = np.nanmean(
             (fit.return_level(100) / level - 1) ** 2
@@ -67,18 +90,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=200)
     trials, rain = parser.parse_args().trials, ev.datasets.swiss_rain()
-    curve, columns = ev.fit_regional(rain).curve, {}
+    curve = ev.fit_regional(rain).curve
+    columns: dict[str, pd.Series] = {}
     warnings.simplefilter("ignore", ev.EvtWarning)  # an interval with a warning still counts
-    for seed, copula in enumerate(COPULAS):
+    studies = [*((copula, trial, trials) for copula in COPULAS), ("Gaussian", refits, trials // 2)]
+    for seed, (copula, study, n) in enumerate(studies):
         rng = np.random.default_rng(seed)
         scores = pd.DataFrame(
-            trial(curve.ppf(uniforms(rain.to_numpy(), copula, rng)), curve, rng)
-            for _ in trange(trials, desc=copula, disable=None)
+            study(curve.ppf(uniforms(rain.to_numpy(), copula, rng)), curve, rng)
+            for _ in trange(n, desc=copula, disable=None)
         )
         mean, error = scores.mean(), scores.sem()
         squared = mean.index.str.endswith("squared error")
         mean[squared], error[squared] = mean**0.5, error / (2 * mean**0.5)
-        columns[copula] = (100 * mean).map("{:.1f}".format) + (100 * error).map(" ({:.1f})".format)
+        found = (100 * mean).map("{:.1f}".format) + (100 * error).map(" ({:.1f})".format)
+        columns[copula] = pd.concat([columns[copula], found]) if copula in columns else found
     print("Per cent, with Monte Carlo standard errors")
     print(pd.DataFrame(columns).rename(lambda name: name.replace("squared", "r.m.s.")).to_string())
 

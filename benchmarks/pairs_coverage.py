@@ -1,7 +1,7 @@
 """How often do the 95% intervals of chapters 7 and 17 hold, and the tests of 6 and 7 err?
 
 Run ``python -m benchmarks.pairs_coverage``, or name some studies: ``... wall chi_test``. All of
-them take about ten minutes on one core. The chapters give the figures. Simulated records are as
+them take about forty minutes on one core. The chapters give the figures. Simulated records are as
 long as the real ones, and their rows are independent unless a study says otherwise.
 """
 
@@ -23,6 +23,7 @@ from evtlib.validation import Array
 
 SEA = ev.datasets.wavesurge()
 CENTURY = 1 / (100 * 584)  # once in 100 years, at 584 observations a year
+SPELLS = 0.5  # the correlation of successive days. In Leeds it is 0.35 to 0.62
 
 Outcome = dict[str, bool]
 Trial = Callable[[np.random.Generator], Outcome]
@@ -95,18 +96,19 @@ def exact_eta(copula: ev.Logistic | ev.NormalCopula, q: float) -> float:
     return integrate.quad(survival, threshold, 30)[0] / (1 - q)
 
 
-def with_memory(copula: ev.NormalCopula, rng: np.random.Generator) -> Array:
-    """Simulate normal pairs in which successive rows have a correlation of 0.8, as at Newlyn."""
-    noise = special.ndtri(copula.sample(len(SEA) + 100, rng=rng))
-    return signal.lfilter([0.6], [1, -0.8], noise, axis=0)[100:]
+def with_memory(
+    copula: ev.NormalCopula, rng: np.random.Generator, rows: int = len(SEA), memory: float = 0.8
+) -> Array:
+    """Simulate normal pairs in which successive rows are correlated: by default as at Newlyn."""
+    noise = special.ndtri(copula.sample(rows + 100, rng=rng))
+    return signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise, axis=0)[100:]
 
 
 def fading(*, bootstrap: bool) -> Trial:
-    """Intervals for eta at 0.9 and chi-bar at 0.95, against their true values at those levels."""
+    """Intervals for eta at 0.9, and chi-bar and chi at 0.95, against the truth at those levels."""
     logistic, normal = ev.Logistic(0.77), ev.NormalCopula(0.6)
     truths: dict[object, tuple[float, float]] = {
-        copula: (exact_eta(copula, 0.9), 2 * np.log(0.05) / np.log(copula.both([0.05, 0.05])) - 1)
-        for copula in (logistic, normal)
+        copula: (exact_eta(copula, 0.9), copula.both([0.05, 0.05])) for copula in (logistic, normal)
     }
 
     def trial(rng: np.random.Generator) -> Outcome:
@@ -120,9 +122,12 @@ def fading(*, bootstrap: bool) -> Trial:
                 method="bootstrap", n_resamples=200, block_length=block_length, rng=rng
             )
             options: dict[str, Any] = resampling if bootstrap else {}
-            eta, (true_eta, true_bar) = ev.eta_interval(x, 0.9, **options), truths[copula]
+            eta, (true_eta, both) = ev.eta_interval(x, 0.9, **options), truths[copula]
             outcome[f"{name}: eta"] = covers(eta, true_eta)
+            true_bar = 2 * np.log(0.05) / np.log(both) - 1
             outcome[f"{name}: chi-bar"] = covers(ev.chi_bar_interval(x, 0.95, **options), true_bar)
+            chi = ev.chi_interval(x, 0.95, **options)
+            outcome[f"{name}: chi"] = covers(chi, both / 0.05)
             if copula is logistic:
                 outcome["logistic: eta's limit, 1"] = covers(eta, 1)
         return outcome
@@ -144,7 +149,25 @@ def exact_a_and_b(rho: float, q: float) -> Array:
     return optimize.minimize(loss, [0.5, 0, 0, 0]).x[:2]
 
 
-def conditional() -> Trial:
+def copulas(*methods: str) -> Trial:
+    """Intervals for the dependence of a copula fitted above 0.83, when its family is right."""
+    families = {"logistic": "dependence", "normal": "correlation"}
+    truths = {name: ev.fit_copula(SEA, SEA.quantile(0.83), family=name) for name in families}
+
+    def trial(rng: np.random.Generator) -> Outcome:
+        outcome = {}
+        for family, name in families.items():
+            x = newlyn_like(truths[family], rng)
+            fit = ev.fit_copula(x, np.quantile(x, 0.83, axis=0), family=family)
+            for method in methods:
+                interval = fit.interval_for(name, method=method, n_resamples=100, rng=rng)
+                outcome[f"{family}, {method}"] = covers(interval, truths[family].estimates[name])
+        return outcome
+
+    return trial
+
+
+def conditional(memory: float = 0, block_length: int = 1) -> Trial:
     """The conditional model's bootstrap: 532 normal pairs, correlation 0.7, exponential margins."""
     copula, slices = ev.NormalCopula(0.7), (np.arange(1000) + 0.5) / 1000
     given = 0.7 * stats.norm.isf(0.01 * slices)[:, None] + np.sqrt(0.51) * stats.norm.isf(slices)
@@ -158,9 +181,12 @@ def conditional() -> Trial:
     }
 
     def trial(rng: np.random.Generator) -> Outcome:
-        fit = ev.fit_conditional(-np.log1p(-copula.sample(532, rng=rng)), given=0, q=0.7)
-        low, high = fit.bootstrap_interval(
-            lambda f: [f.conditional_mean(0.99)[1], *2 * [f.a[1], f.b[1]]], n_resamples=100, rng=rng
+        u = special.ndtr(with_memory(copula, rng, 532, memory))
+        low, high = ev.fit_conditional(-np.log1p(-u), given=0, q=0.7).bootstrap_interval(
+            lambda f: [f.conditional_mean(0.99)[1], *2 * [f.a[1], f.b[1]]],
+            n_resamples=100,
+            block_length=block_length,
+            rng=rng,
         )
         return {name: low[i] <= truth <= high[i] for i, (name, truth) in enumerate(truths.items())}
 
@@ -173,7 +199,11 @@ STUDIES: dict[str, tuple[Callable[[], Trial], int]] = {
     "chi_test": (chi_test, 2000),
     "formulas": (partial(fading, bootstrap=False), 1000),
     "bootstraps": (partial(fading, bootstrap=True), 200),
+    "copulas": (partial(copulas, "delta", "profile"), 200),
+    "copula_bootstrap": (partial(copulas, "bootstrap"), 60),
     "conditional": (conditional, 200),
+    "spells_by_rows": (partial(conditional, SPELLS), 200),
+    "spells_by_blocks": (partial(conditional, SPELLS, 7), 200),
 }
 
 

@@ -114,7 +114,7 @@ def upgraded(fit: Any, old: dict[str, Any]) -> dict[str, Any]:
         new["fixed"] = tuple(set(names) - set(old["parameters"]) - known)
         new["history"] = fit.history._replace(doubt=old.get("_no_rate", ""))
     elif kind == "GEVRegression":
-        constant = type(old["_loc"])((), np.zeros(0), np.zeros((0, 0)))
+        constant = old["_loc"].on(None, "shape", {"": old["_loc"].basis[:, 0]})
         predictors = {"loc": old["_loc"], "log scale": old["_log_scale"], "shape": constant}
         new = {"predictors": predictors, "estimates": {}, "columns": {"": old["_loc"].basis[:, 0]}}
         theta = list(old["_theta"])

@@ -61,7 +61,7 @@ class WholeTable(pd.DataFrame):
     """A DataFrame that prints its sentences whole. pandas would cut them at 50 characters."""
 
     def __repr__(self) -> str:
-        rows = [[self.index.name, *self.columns], *self.reset_index().to_numpy()]
+        rows = [[*self.index.names, *self.columns], *self.reset_index().to_numpy()]
         widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
         lines = ("  ".join(map(str.ljust, map(str, row), widths)).rstrip() for row in rows)
         return "\n".join(lines)

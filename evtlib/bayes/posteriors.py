@@ -156,7 +156,7 @@ class Posterior(Fit):
         return {name: values[picks] for name, values in _columns(self._fit, self.models).items()}
 
     def _interval(
-        self, quantity: Any, points: Array, ways: Any, method: str, confidence_level: float, *_: Any
+        self, quantity: Any, points: Array, ways: Any, method: Any, confidence_level: float, *_: Any
     ) -> Interval:
         self.screen()
         values = _columns(self._fit, self.models)

@@ -204,14 +204,17 @@ class GPD(Tail):
         chance = self.rate * np.exp(-np.maximum(h, 0))
         return chance if beyond else 1 - chance
 
+    def _largest_chance(self) -> Any:
+        """Return the largest chance to ask about. Of many draws of the rate, a few may be less."""
+        return np.mean(self.rate)
+
     def _variate(self, p: Array, beyond: bool) -> Array:
-        p, rate = p if beyond else 1 - p, np.mean(self.rate)
-        # Among many draws of the rate, a few may fall below p; their mean must not.
+        p, rate = p if beyond else 1 - p, self._largest_chance()
         self._refuse(
             p > rate * (1 + 1e-12),
             f"A level exceeded with probability {np.max(p, initial=0):.3g} lies {{outside}} {{u}}, "
-            f"which is exceeded with probability {rate:.3g}. Ask for a rarer level, or {{move}} "
-            "the threshold.",
+            f"which is exceeded with probability {np.min(rate):.3g}. Ask for a rarer level, or "
+            "{move} the threshold.",
         )
         return np.log(self.rate) - np.log(p)
 
@@ -226,12 +229,12 @@ class GPD(Tail):
     def probability_of(self, period: ArrayLike) -> Array:
         """Return the chance that one observation passes the level of a return `period`."""
         years = as_positive(period, "period")
-        shortest = 1 / (self._per_year() * np.mean(self.rate))
+        shortest = 1 / (self._per_year() * self._largest_chance())
         self._refuse(
             years < shortest * (1 - 1e-12),
             f"The {np.min(years, initial=np.inf):g}-year level lies {{outside}} {{u}}, which is "
-            f"exceeded once in {shortest:.3g} years. Ask for a longer period, or {{move}} the "
-            "threshold.",
+            f"exceeded once in {np.max(shortest):.3g} years. Ask for a longer period, or {{move}} "
+            "the threshold.",
         )
         return np.minimum(1, 1 / (years * self._per_year()))
 

@@ -159,7 +159,7 @@ def read_series(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> pd.Series:
-    """Read one series from a CSV, text, xlsx or NetCDF file of up to 100 MB.
+    """Read one series from a CSV, text, xlsx or NetCDF file of up to 250 MB.
 
     The encoding, separator, header, decimal mark and spelling of the dates are worked out from the
     file. Where it could be read in two ways, the error names the option that settles it. GHCN-Daily

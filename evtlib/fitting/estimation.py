@@ -266,13 +266,17 @@ class Estimation(Result):
         elif self.n_fitted < 4 * self.n_parameters > 12:
             count = f"{self.n_parameters} parameters and only {self.n_fitted} values"
             warn(f"The fit has {count}, too few to trust it.")
+        self.report_bounds()
+        return self
+
+    def report_bounds(self) -> None:
+        """Warn if the shape was stopped by its bounds."""
         free = [self.estimates[name] for name in self._named("shape") if name not in self.fixed]
         if self.shape_bounds and np.isclose(np.c_[free], self.shape_bounds, atol=1e-9).any():
             warn(
                 "The shape rests on one of its shape_bounds: the data prefer a value beyond it. "
                 "Standard errors ignore the bound, so use a profile or bootstrap interval."
             )
-        return self
 
     def _require_likelihood(self) -> None:
         if self.method != "likelihood":

@@ -51,6 +51,7 @@ class Fit(Estimation):
 
     history: checks.History = field(default=checks.History(), repr=False)
     stationary: ClassVar[bool] = True  # whether all the data have the same distribution
+    default_interval: ClassVar[str] = "profile"  # the method, if none is named
 
     def distribution(self, *args: Any, **values: Any) -> Any:
         """Return the `Distribution` with these parameters, which may be arrays."""
@@ -105,10 +106,9 @@ class Fit(Estimation):
     def _ask(self, verb: str, *arguments: Any, **options: Any) -> Any:
         if verb.startswith("return_"):
             self._require_years()
-        if not hasattr(self.model, verb):
-            raise ValueError(f"This model has no {verb}. Ask one of its margins instead.")
+        answer = getattr(self.model, verb)
         self.screen()
-        return getattr(self.model, verb)(*arguments, **options)
+        return answer(*arguments, **options)
 
     def _require_years(self) -> None:
         """Refuse or question an answer in years, if the record's rate is unknown or in doubt."""
@@ -178,6 +178,12 @@ class Fit(Estimation):
         """Return the smallest and the largest value that the fitted distribution describes."""
         return self.model.support()
 
+    def reduced(self, x: ArrayLike) -> Any:
+        """Return the reduced variate of `x`, if the fitted distribution is a GEV or a GPD."""
+        if not hasattr(self.model, "reduced"):
+            raise ValueError("Only one GEV or GPD has a reduced variate. Use fit.sf instead.")
+        return self.model.reduced(x)
+
     @property
     def endpoint(self) -> Any:
         """The most extreme value that the fit allows: finite only if the shape is negative."""
@@ -198,6 +204,7 @@ class Fit(Estimation):
 
         So ``fit.bootstrap(rng=0).return_level(100)`` is the bootstrap distribution of that level.
         """
+        self.distribution(**self.estimates)  # a model that has none says so before the work
         return self.distribution(**self.resamples(n_resamples, rng=rng))
 
     # Intervals
@@ -248,12 +255,13 @@ class Fit(Estimation):
         quantity: Callable[[float, Values], Any],
         points: Array,
         ways: dict[str, Ends],
-        method: str,
+        method: str | None,
         confidence_level: float,
         n_resamples: int,
         rng: Seed,
     ) -> Interval:
         """Put an interval on ``quantity(point, parameters)`` at each of `points`."""
+        method = self.default_interval if method is None else method
         one_of(method, "method", (*ways, "bootstrap"))
         z, n_failed = normal_quantile(confidence_level), None
         if points.size == 0:
@@ -320,7 +328,7 @@ class Fit(Estimation):
         self,
         period: ArrayLike,
         *,
-        method: str = "profile",
+        method: str | None = None,
         confidence_level: float = 0.95,
         n_resamples: int = 1000,
         rng: Seed = None,
@@ -335,7 +343,8 @@ class Fit(Estimation):
         method : {"profile", "delta", "bootstrap"}
             "profile" keeps every level whose profile log-likelihood is within half a
             chi-squared quantile of the best. "delta" is the estimate plus or minus a multiple of
-            its standard error. "bootstrap" takes percentiles of `bootstrap`.
+            its standard error. "bootstrap" takes percentiles of `bootstrap`. The default is
+            "profile", unless the model has none.
         confidence_level : float
             The coverage aimed at.
         n_resamples, rng
@@ -355,7 +364,7 @@ class Fit(Estimation):
         self,
         p: ArrayLike,
         *,
-        method: str = "profile",
+        method: str | None = None,
         confidence_level: float = 0.95,
         n_resamples: int = 1000,
         rng: Seed = None,
@@ -371,7 +380,7 @@ class Fit(Estimation):
         self,
         x: ArrayLike,
         *,
-        method: str = "profile",
+        method: str | None = None,
         confidence_level: float = 0.95,
         n_resamples: int = 1000,
         rng: Seed = None,
@@ -388,7 +397,7 @@ class Fit(Estimation):
         self,
         x: ArrayLike,
         *,
-        method: str = "profile",
+        method: str | None = None,
         confidence_level: float = 0.95,
         n_resamples: int = 1000,
         rng: Seed = None,
@@ -402,7 +411,7 @@ class Fit(Estimation):
         self,
         quantity: str | Quantity,
         *,
-        method: str = "profile",
+        method: str | None = None,
         confidence_level: float = 0.95,
         n_resamples: int = 1000,
         rng: Seed = None,
@@ -441,7 +450,7 @@ class Fit(Estimation):
 
         The bootstrap's far end is infinite if too many resamples have a shape of 0 or more.
         """
-        if method == "delta" and np.isinf(self.endpoint):
+        if np.any(np.isinf(self.endpoint)) and method == "delta":
             raise ValueError(
                 "The fitted shape is not negative, so there is no endpoint to put a standard "
                 "error on. Use method='bootstrap' for a bound."

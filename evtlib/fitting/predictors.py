@@ -60,20 +60,29 @@ def new_columns(covariates: Any, needed: list[str]) -> Columns:
 class Predictor:
     """A constant plus a coefficient times each covariate.
 
-    `rotation` turns the centred covariates into uncorrelated columns of mean square 1. The
-    optimiser searches along those, so that a step of 1 is as large in every direction.
+    `rotation` turns the centred covariates into uncorrelated columns of mean square 1, and
+    `basis` holds those after a column of ones. The optimiser searches along them, so that a step
+    of 1 is as large in every direction.
     """
 
     names: tuple[str, ...]
     centre: Array
     rotation: Array
+    basis: Array
 
     @classmethod
-    def of(cls, covariates: Covariates, argument: str, columns: Columns) -> Self:
-        """Make the predictor for the covariates given as `argument`, from their checked columns."""
+    def of(cls, covariates: Covariates, argument: str, maxima: Any) -> Self:
+        """Check the covariates given as `argument` against the maxima, and make their predictor."""
+        record = Record.of(maxima, "maxima", maxima=True)
+        columns = observed_columns(record, **{argument: covariates})
+        return cls.on(covariates, argument, {"": np.ones(record.values.size), **columns})
+
+    @classmethod
+    def on(cls, covariates: Covariates, argument: str, columns: Columns) -> Self:
+        """Make the predictor from `columns` that are already checked, and include the constant."""
         names = () if covariates is None else tuple(map(str, covariates))
         if not names:
-            return cls((), np.zeros(0), np.zeros((0, 0)))
+            return cls((), np.zeros(0), np.zeros((0, 0)), columns[""][:, None])
         table = np.column_stack([columns[name] for name in names])
         for name in np.compress(np.ptp(table, axis=0) == 0, names).tolist():
             raise ValueError(
@@ -86,7 +95,8 @@ class Predictor:
                 f"The covariates of {argument} are collinear: one is a linear function of the "
                 "others. Drop it. With one indicator for each season, leave one season out."
             )
-        return cls(names, centre, np.sqrt(n) * np.linalg.inv(r) / spread[:, None])
+        rotation = np.sqrt(n) * np.linalg.inv(r) / spread[:, None]
+        return cls(names, centre, rotation, np.c_[columns[""], (table - centre) @ rotation])
 
     def labels(self, parameter: str) -> list[str]:
         """Return the names of the coefficients."""
@@ -98,6 +108,12 @@ class Predictor:
         matrix = np.eye(len(self.names) + 1)
         matrix[0, 1:], matrix[1:, 1:] = -self.centre @ self.rotation, self.rotation
         return matrix
+
+    def basis_at(self, covariates: Any) -> Array:
+        """Return the rows of `basis` at new values of the covariates."""
+        rows = np.stack(list(new_columns(covariates, list(self.names)).values()), axis=-1)
+        rows[..., 1:] = (rows[..., 1:] - self.centre) @ self.rotation
+        return rows
 
     def evaluate(self, coefficients: list[Any], columns: Columns, origin: float = 0) -> Array:
         """Return the predictor, less `origin`. The last axis runs over the rows of `columns`."""

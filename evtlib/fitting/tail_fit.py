@@ -73,6 +73,8 @@ class TailFit(Fit, Tail):
     resolution: float | None = None
     censored: np.ndarray | None = None
 
+    reduced = Tail.reduced  # the fit is its own distribution
+
     def _terms(self, loc: Any, scale: Any, shape: Any) -> Array:
         options: Any = {"resolution": self.resolution, "censored": self.censored}
         return log_terms(self.sign * (self.data - loc), scale, shape, maxima=self.maxima, **options)
@@ -126,10 +128,12 @@ class TailFit(Fit, Tail):
         return [self.shape]
 
     def report(self) -> Self:
-        plain = self.fixed in ((), ("rate",)) and self.exact
+        plain = self.fixed in ((), ("rate",)) and self.exact and not self.shape_bounds
         if self.shape_bounds or self.shape <= -0.5 or not self.converged:
             super().report()
-        elif self.data.size < 10:
+            if self.problem:
+                return self
+        if self.data.size < 10:
             warn(f"The fit rests on only {self.data.size} values, too few to extrapolate from.")
         elif self.shape > 3:
             warn(

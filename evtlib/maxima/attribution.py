@@ -148,7 +148,7 @@ def _scaled(record: Record, covariate: Any, tail: str, options: Values) -> GEVRe
     given = {"covariate": covariate}
     columns = {"": np.ones(x.size), **observed_columns(record, loc=given)}
     names = {"log loc": given, "log dispersion": None, "shape": None}
-    predictors = {name: Predictor.of(each, "loc", columns) for name, each in names.items()}
+    predictors = {name: Predictor.on(each, "loc", columns) for name, each in names.items()}
     slope, start = np.polyfit(columns["covariate"], np.log(x), 1)
     scatter = np.std(np.log(x) - slope * columns["covariate"])
     if scatter <= 1e-10 * np.ptp(np.log(x)):

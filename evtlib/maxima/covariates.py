@@ -67,7 +67,7 @@ def _first_guesses(fit: GEVRegression, x: Array) -> list[Values]:
     """Return plain fits to the maxima `x` with a least-squares trend removed, and as they are."""
     trend = fit.predictors["loc"]
     centred = np.reshape([fit.columns[name] for name in trend.names], (-1, x.size)).T - trend.centre
-    slopes = trend.rotation @ ((x - x.mean()) @ (centred @ trend.rotation)) / x.size
+    slopes = trend.rotation @ ((x - x.mean()) @ trend.basis[:, 1:]) / x.size
     if np.ptp(x - centred @ slopes) <= 1e-10 * np.ptp(x):
         raise ValueError("The covariates give the maxima exactly, so there is no scatter to fit.")
     guesses = []
@@ -90,7 +90,7 @@ def block_regression(
     """Fit a model of this `kind`. `given` holds the covariates of loc, scale and shape."""
     columns = {"": np.ones(len(data)), **observed_columns(record, **given)}
     names = {"loc": "loc", "scale": "log scale", "shape": "shape"}
-    predictors = {names[each]: Predictor.of(given[each], each, columns) for each in names}
+    predictors = {names[each]: Predictor.on(given[each], each, columns) for each in names}
     zeros = {label: 0.0 for name, each in predictors.items() for label in each.labels(name)}
     if len(data) <= len(zeros):
         raise ValueError(

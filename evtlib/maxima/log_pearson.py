@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partialmethod
 from typing import Any, Self
 
 import numpy as np
@@ -87,12 +86,7 @@ class LogPearsonFit(Fit, LogPearson):
     """A `LogPearson` fitted by moments. Its intervals are by the bootstrap: it has no others."""
 
     method: str = "moments of the logarithms"
-
-    return_level_interval = partialmethod(Fit.return_level_interval, method="bootstrap")
-    isf_interval = partialmethod(Fit.isf_interval, method="bootstrap")
-    sf_interval = partialmethod(Fit.sf_interval, method="bootstrap")
-    cdf_interval = partialmethod(Fit.cdf_interval, method="bootstrap")
-    interval_for = partialmethod(Fit.interval_for, method="bootstrap")
+    default_interval = "bootstrap"
 
     def log_likelihood(self, mean: Any, sd: Any, skew: Any) -> Array:
         return self.distribution(mean, sd, skew).logpdf(self.data)

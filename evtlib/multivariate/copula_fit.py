@@ -111,23 +111,32 @@ class CopulaFit(Fit):
         """The limit of chi(q) as q rises to 1."""
         return self.copula.chi
 
-    def _terms(self, values: Values) -> Array:
-        """Return each row's log-likelihood, at one value of each parameter."""
-        scale, shape = (np.array([values[f"{k} 0"], values[f"{k} 1"]]) for k in ("scale", "shape"))
+    def _terms(self, copula: Copula, scale: Array, shape: Array) -> Array:
+        """Return each row's log-likelihood under one copula, for each of several pairs of tails."""
         above, h = self.data[:-1] > 0, reduced(self.data[:-1] / scale, shape)
         t = self.rates * np.exp(-h)
-        with suppress(ValueError):  # from a copula, whose parameters or points are out of range
-            if scale.min() > 0 and shape.min() > -1:
-                copula = self._copula(values)
-                joint = copula.log_slopes(t)[np.arange(len(t)), above @ [1, 2] - 1]
-                densities = np.where(above, np.log(t / scale) - shape * h, 0).sum(axis=1)
-                return np.r_[joint + densities, np.log(copula.copula(1 - self.rates))]
-        return np.full(len(self.data), -np.inf)
+        allowed = np.all((scale > 0) & (shape > -1) & (t > 0) & (t < 1), axis=(1, 2))
+        joint = copula.log_slopes(t[allowed])[:, np.arange(len(above)), above @ [1, 2] - 1]
+        densities = np.where(above, np.log(t / scale) - shape * h, 0).sum(axis=-1)
+        terms = np.full((len(t), len(self.data)), -np.inf)
+        terms[allowed, :-1] = joint + densities[allowed]
+        terms[allowed, -1] = np.log(copula.copula(1 - self.rates))
+        return terms
 
     def log_likelihood(self, **values: Any) -> Array:
-        trials = np.broadcast(*values.values())
-        terms = [self._terms(dict(zip(values, trial, strict=True))) for trial in trials]
-        return np.reshape(terms, (*trials.shape[:-1], -1))
+        trials = np.broadcast(*values.values()).shape
+
+        def table(*names: str) -> Array:
+            return np.column_stack([np.broadcast_to(values[k], trials).ravel() for k in names])
+
+        scale, shape = (table(f"{k} 0", f"{k} 1")[:, None] for k in ("scale", "shape"))
+        names, terms = list(GUESSES[self.family]), np.full((len(scale), len(self.data)), -np.inf)
+        for each in np.unique(dependence := table(*names), axis=0):  # many trials share a copula
+            rows = (dependence == each).all(axis=1)
+            with suppress(ValueError), np.errstate(all="ignore"):  # its parameters are out of range
+                copula = self._copula(dict(zip(names, each, strict=True)))
+                terms[rows] = self._terms(copula, scale[rows], shape[rows])
+        return terms.reshape(*trials[:-1], -1)
 
     def distribution(self, **values: Any) -> NoReturn:
         raise ValueError(
@@ -151,9 +160,8 @@ class CopulaFit(Fit):
 
     def standardised(self) -> tuple[Array, Any]:
         pairs = zip(self.margins, self.data.T, strict=True)
-        return np.concatenate([reduced(y[y > 0] / m.scale, m.shape) for m, y in pairs]), GPD(
-            1.0, 0.0
-        )
+        residuals = [reduced(y[y > 0] / m.scale, m.shape) for m, y in pairs]
+        return np.concatenate(residuals), GPD(1.0, 0.0)
 
     def simulated(self, rng: np.random.Generator) -> Self:
         return replace(self, data=_rows_of(self.rvs(rng=rng) - self.thresholds))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -156,17 +156,18 @@ class MGPDFit(MGPD, Fit):
         scale, shape = self._stacked(values, "scale"), self._stacked(values, "shape")
         return censored_terms(self.data, self._each("rate"), scale, shape, values["dependence"])
 
-    def distribution(self, **values: Any) -> MGPD:
-        if np.ndim(values["dependence"]):
-            raise ValueError("Several variables have no one level. Use interval_for or resamples.")
-        margins = tuple(
-            replace(margin, scale=values[f"scale {j}"], shape=values[f"shape {j}"])
-            for j, margin in enumerate(self.margins)
+    def distribution(self, **values: Any) -> NoReturn:
+        raise ValueError(
+            "Several variables have no one level. Ask one of fit.margins, or use fit.cdf or "
+            "fit.sample, and fit.interval_for for an interval."
         )
-        return MGPD(margins, values["dependence"])
 
     def with_estimates(self, values: Values, **changes: Any) -> Any:
-        margins = self.distribution(**self.estimates | values).margins
+        new = self.estimates | values
+        margins = tuple(
+            replace(margin, scale=new[f"scale {j}"], shape=new[f"shape {j}"])
+            for j, margin in enumerate(self.margins)
+        )
         return super().with_estimates(values, margins=margins, **changes)
 
     def standardised(self) -> tuple[Array, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from evtlib.core.distributions import GEV
-from evtlib.core.optimise import Derivatives, maximise
+from evtlib.core.optimise import Derivatives, maximise, within
+from evtlib.fitting.estimation import Bounds, Fixed
 from evtlib.fitting.fast.derivatives import loglik_derivatives
 from evtlib.fitting.surface import Values
 from evtlib.sites.region_fit import RegionFit, numbered
@@ -31,6 +32,14 @@ def _terms(z: Array, theta: Array) -> Derivatives:
     return value, gradient, hessian
 
 
+def _totals(z: Array, theta: Array) -> Derivatives:
+    """Add up each site's `_terms`. Without gaps they need not be kept apart, which is quicker."""
+    if not np.isnan(z).any():
+        return loglik_derivatives(z, theta, maxima=True)
+    value, gradient, hessian = (term.sum(1) for term in _terms(z, theta))
+    return value, gradient, hessian
+
+
 def _given_shape(z: Array, shape: float) -> Array:
     """Return each site's best (loc, log scale, shape) at this shape, or NaN if it has none."""
 
@@ -38,7 +47,7 @@ def _given_shape(z: Array, shape: float) -> Array:
         return np.column_stack([theta, np.full(len(theta), shape)])
 
     def objective(theta: Array, rows: np.ndarray) -> Derivatives:
-        value, gradient, hessian = (term.sum(1) for term in _terms(z[rows], with_shape(theta)))
+        value, gradient, hessian = _totals(z[rows], with_shape(theta))
         return value, gradient[:, :2], hessian[:, :2, :2]
 
     scale = np.maximum(1, 1.2 * np.nanmax(-shape * z, axis=1))  # wide enough to allow all the data
@@ -52,7 +61,7 @@ def _follow(hessian: Array) -> tuple[np.ndarray, float]:
     return follow, (hessian[:, 2, 2] + np.vecdot(follow, hessian[:, :2, 2])).sum()
 
 
-def _estimate(x: Array) -> Array:
+def _estimate(x: Array, bounds: Bounds) -> Array:
     """Return a row of (loc, scale, shape) for each column of `x`: NaN if there is no peak."""
     nothing = np.full((x.shape[1], 3), np.nan)
     if not np.all(np.fmax.reduce(x) > np.fmin.reduce(x)):  # a resample may miss a site's variety
@@ -62,14 +71,15 @@ def _estimate(x: Array) -> Array:
     z = ((x - centre) / spread).T
 
     def profile(shape: Array, rows: np.ndarray) -> Derivatives:
-        value, gradient, hessian = (t.sum(1) for t in _terms(z, _given_shape(z, shape.item())))
+        value, gradient, hessian = _totals(z, _given_shape(z, shape.item()))
         slope, curvature = gradient[:, 2].sum(), _follow(hessian)[1]
         return np.array([value.sum()]), np.array([[slope]]), np.array([[[curvature]]])
 
-    found = maximise(profile, np.zeros((1, 1)), max_steps=30)
+    low, high = np.reshape(bounds or (-np.inf, np.inf), (2, 1))
+    found = maximise(within(profile, low, high), np.clip(0, low, high), max_steps=30)
     if not found.converged[0]:
         return nothing
-    loc, log_scale, shape = _given_shape(z, found.theta.item()).T
+    loc, log_scale, shape = _given_shape(z, found.theta.clip(low, high).item()).T
     return np.column_stack([centre + spread * loc, spread * np.exp(log_scale), shape])
 
 
@@ -91,6 +101,7 @@ class PooledShapeFit(RegionFit):
     """
 
     _methods: ClassVar[tuple[str, ...]] = ("delta", "jackknife", "bootstrap")
+    default_interval = "delta"
 
     def distribution(self, **values: Any) -> GEV:
         """Return the sites' GEVs, along the last axis of the parameters."""
@@ -114,9 +125,8 @@ class PooledShapeFit(RegionFit):
         _, scores, hessian = _terms(z, np.tile([0, 0, self.shape], (len(z), 1)))
         hessian = hessian.sum(1)
         follow, curvature = _follow(hessian)
-        on_shape = (scores[..., 2] + np.vecdot(scores[..., :2], follow[:, None])).sum(
-            0
-        ) / -curvature
+        slopes = (scores[..., 2] + np.vecdot(scores[..., :2], follow[:, None])).sum(0)
+        on_shape = 0 * slopes if self.fixed else slopes / -curvature
         on_site = np.linalg.solve(-hessian[:, :2, :2], scores[..., :2].mT)
         on_site = (on_site + follow[..., None] * on_shape) * self.model.scale[:, None, None]
         return np.vstack([on_site[:, 0], on_site[:, 1], on_shape]).T, -curvature
@@ -129,7 +139,7 @@ class PooledShapeFit(RegionFit):
     @property
     def naive_error(self) -> float:
         """The shape's standard error if the sites were independent: for comparison only."""
-        return float(self._sandwich[1] ** -0.5)
+        return 0.0 if self.fixed else float(self._sandwich[1] ** -0.5)
 
     @property
     def standard_errors(self) -> dict[str, Any]:
@@ -139,7 +149,8 @@ class PooledShapeFit(RegionFit):
         return {"loc": loc, "scale": scale, "shape": float(errors[-1])}
 
     def _refit(self, tables: Array) -> Values:
-        found = np.array([_estimate(x) for x in tables])
+        bounds = (self.shape, self.shape) if self.fixed else self.shape_bounds
+        found = np.array([_estimate(x, bounds) for x in tables])
         return _named(found[np.isfinite(found).all((1, 2))])
 
     def _title(self) -> str:
@@ -149,14 +160,16 @@ class PooledShapeFit(RegionFit):
         return [
             ("sites", self.loc.size),
             ("maxima", self.table.count().sum()),
-            ("shape", self.shape),
+            ("shape", f"{self.shape:g} (fixed)" if self.fixed else self.shape),
             ("s.e. by the sandwich over years", f"{self.standard_errors['shape']:.3f}"),
             ("s.e. if sites were independent", f"{self.naive_error:.3f}"),
             ("sum of log-likelihoods", f"{self.loglik:.2f}"),
         ]
 
 
-def fit_pooled_shape(maxima: Any, *, dim: str | int | None = None) -> PooledShapeFit:
+def fit_pooled_shape(
+    maxima: Any, *, dim: str | int | None = None, fixed: Fixed = None, shape_bounds: Bounds = None
+) -> PooledShapeFit:
     r"""Fit a GEV to each site's annual maxima, with one shape for all.
 
     It maximises :math:`\sum_j \ell_j(\mu_j, \sigma_j, \xi)`, as if the sites were independent.
@@ -173,6 +186,8 @@ def fit_pooled_shape(maxima: Any, *, dim: str | int | None = None) -> PooledShap
         A row a year and a column a site, with NaN in the gaps.
     dim : str or int, optional
         Where the years run, as for `fit_gev_many`.
+    fixed, shape_bounds
+        As for `fit_gev`. Only "shape" can be held.
 
     Examples
     --------
@@ -182,17 +197,22 @@ def fit_pooled_shape(maxima: Any, *, dim: str | int | None = None) -> PooledShap
     0.174, s.e. 0.059
     """
     table = as_region(maxima, dim)
-    found = _estimate(table.to_numpy())
+    blank = PooledShapeFit(
+        data=table.to_numpy(), table=table, estimates={"shape": 0.0}, method="pooled likelihood"
+    )
+    held, bounds = blank._checked(fixed, shape_bounds)
+    found = _estimate(blank.data, (held["shape"], held["shape"]) if held else bounds)
     if not (np.isfinite(found).all() and found[0, 2] > -0.5):
         raise ValueError(
             "The likelihood has no regular peak, at a shape above -0.5. The data end abruptly, are "
-            "heavily tied or are too few. fit_gev_many shows at which sites."
+            "heavily tied or are too few. fit_gev_many shows at which sites. If they end "
+            "abruptly, give shape_bounds=(-0.45, 1)."
         )
     if (short := table.count() < FEW_YEARS).any():
         warn(
             f"{short.sum():,} of the sites have fewer than {FEW_YEARS} values, too few for their "
             "standard errors and intervals to be trusted."
         )
-    return PooledShapeFit(
-        data=table.to_numpy(), table=table, estimates=_named(found), method="pooled likelihood"
-    )
+    fit = replace(blank, estimates=_named(found), fixed=tuple(held), shape_bounds=bounds)
+    fit.report_bounds()
+    return fit

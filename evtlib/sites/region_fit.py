@@ -56,7 +56,7 @@ class RegionFit(Fit):
 
     table: pd.DataFrame
     stationary: ClassVar[bool] = False
-    _methods: ClassVar[tuple[str, ...]]  # of its intervals; the first is the default
+    _methods: ClassVar[tuple[str, ...]]  # of its intervals
     _logs: ClassVar[bool] = False  # whether the jackknife takes the logarithm of a level
 
     def _each(self, name: str, values: Values) -> Array:
@@ -79,7 +79,7 @@ class RegionFit(Fit):
     def _refuse(self, *args: Any, **options: Any) -> NoReturn:
         raise ValueError(
             "This would take the sites of a region to be independent. For an error, use "
-            f"interval_for(..., method={self._methods[0]!r}). To check the region, use "
+            f"interval_for(..., method={self.default_interval!r}). To check the region, use "
             "fit_regional(table).heterogeneity(), and fit_gev(...).checks() for one site."
         )
 
@@ -147,7 +147,7 @@ class RegionFit(Fit):
         quantity: Callable[[float, Values], Any],
         points: Array,
         ways: dict[str, Any],
-        method: str,
+        method: str | None,
         confidence_level: float,
         n_resamples: int,
         rng: Seed,
@@ -155,6 +155,7 @@ class RegionFit(Fit):
         logs: bool = False,
     ) -> Interval:
         """As in `Fit`, but the quantity may have a value for each site."""
+        method = self.default_interval if method is None else method
         if method not in self._methods:
             raise ValueError(
                 f"This fit has no {method!r} interval that allows for the dependence between its "
@@ -204,7 +205,7 @@ class RegionFit(Fit):
         years, and lies too low. A pooled shape has "delta" too, with the sandwich covariance, and
         that is its default. All take the region to be homogeneous. Chapter 16 gives their coverage.
         """
-        options = method or self._methods[0], confidence_level, n_resamples, rng
+        options = method, confidence_level, n_resamples, rng
         return self._interval(
             lambda t, v: self._trial(v).return_level(t),
             as_periods(period),
@@ -222,5 +223,5 @@ class RegionFit(Fit):
         rng: Seed = None,
     ) -> Interval:
         """Return an interval for the shape. The options are those of `return_level_interval`."""
-        options = method or self._methods[0], confidence_level, n_resamples, rng
+        options = method, confidence_level, n_resamples, rng
         return self._interval(lambda _, v: v["shape"], np.zeros(()), {}, *options)

@@ -64,6 +64,7 @@ class RegionalFit(RegionFit):
     ratios: pd.Series
     sites: pd.DataFrame
     _methods: ClassVar[tuple[str, ...]] = ("jackknife", "bootstrap")
+    default_interval = "jackknife"
     _logs: ClassVar[bool] = True
 
     def distribution(self, **values: Any) -> GEV:

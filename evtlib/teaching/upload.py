@@ -14,7 +14,7 @@ from IPython.display import display
 
 from evtlib.data.datasets import CLEMSON_FILE
 from evtlib.data.reader import list_columns, read_series
-from evtlib.data.reading.sources import SIZE_LIMIT
+from evtlib.data.reading.limits import ALWAYS_READ
 from evtlib.records.timetables import is_dated
 from evtlib.teaching.sliders import for_book
 from evtlib.teaching.upload_button import ANNOUNCE, upload_button
@@ -26,7 +26,7 @@ EXAMPLE = CLEMSON_FILE
 
 IN_THE_BOOK = "In JupyterLab this cell shows an upload button and a menu of the file's columns."
 
-UPLOAD_LIMIT = f"Up to {SIZE_LIMIT / 1e6:.0f} MB."
+UPLOAD_LIMIT = f"Up to {ALWAYS_READ / 1e6:.0f} MB."
 SERVER_LIMIT = 10 * 2**20  # bytes: Jupyter's own, where the course did not start it
 
 ALARM = "border:2px solid #D55E00;border-left-width:10px;padding:.5em .7em;font-weight:bold"
@@ -49,10 +49,10 @@ def describe(series: pd.Series) -> str:
 
 def _not_here(size: int) -> str:
     """Say why a file of `size` bytes that was chosen is not here, and what to do."""
-    if size > SIZE_LIMIT:
+    if size > ALWAYS_READ:
         return (
             f"The upload failed: the file has {size / 1e6:,.1f} MB, and the limit is "
-            f"{SIZE_LIMIT / 1e6:.0f} MB. Save just the dates and the column that you need."
+            f"{ALWAYS_READ / 1e6:.0f} MB. Save just the dates and the column that you need."
         )
     cause = "Another program may have the file locked."
     if size > 0.99 * SERVER_LIMIT:  # the message holds more than the file
@@ -171,7 +171,7 @@ class FilePicker:
 
     def _new_button(self) -> None:
         button, box = upload_button(
-            limit=SIZE_LIMIT,
+            limit=ALWAYS_READ,
             chosen=lambda name, size: self._take(name, ValueError(_not_here(size))),
             arrived=self._take,
         )

@@ -96,6 +96,16 @@ class ThresholdRegression(Regression):
         ]
 
 
+class _Conditions(GPD):
+    """The GPDs of several days. Each has its own rate, and is asked about its own tail only."""
+
+    def _largest_chance(self) -> Any:
+        return self.rate
+
+    def _title(self) -> str:
+        return "GPD"
+
+
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class GPDRegression(ThresholdRegression):
     """A GPD with covariates. It has everything that a `Regression` has.
@@ -129,7 +139,7 @@ class GPDRegression(ThresholdRegression):
 
     def family(self, parameters: Values, columns: Columns) -> GPD:
         logit = parameters.get("logit rate")
-        return GPD(
+        return _Conditions(
             np.exp(parameters["log scale"]),
             parameters["shape"],
             threshold=columns.get("threshold", self.threshold),
@@ -209,7 +219,7 @@ def _arranged(record: Record, threshold: Any, tail: str, given: dict[str, Covari
 def _fitted(kind: type, fields: Values, given: Values, start: Values, options: Values) -> Any:
     """Fit a model whose predictors have the `given` covariates, from constants of `start`."""
     predictors = {
-        n: Predictor.of(each, n.split()[-1], fields["columns"]) for n, each in given.items()
+        n: Predictor.on(each, n.split()[-1], fields["columns"]) for n, each in given.items()
     }
     zeros = {label: 0.0 for name, each in predictors.items() for label in each.labels(name)}
     rates = tuple(name for name in zeros if name.partition(":")[0].endswith(" rate"))

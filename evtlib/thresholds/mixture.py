@@ -215,7 +215,7 @@ class MixtureFit(Fit):
         self,
         period: ArrayLike,
         *,
-        method: str = "bootstrap",
+        method: str | None = "bootstrap",
         confidence_level: float = 0.95,
         n_resamples: int = 500,
         rng: Seed = None,
@@ -223,7 +223,7 @@ class MixtureFit(Fit):
     ) -> Interval:
         """Return an interval. The default is the bootstrap, in which the threshold moves."""
         level = as_confidence(confidence_level)
-        if method != "bootstrap":
+        if method not in ("bootstrap", None):
             return super().return_level_interval(period, method=method, confidence_level=level)
         estimate, draws = self.return_level(period), self.bootstrap(n_resamples, rng=rng)
         p = self.tail.probability_of(period)[..., None]

@@ -11,7 +11,7 @@ import pytest
 
 import evtlib as ev
 from evtlib.data.reader import list_columns
-from evtlib.data.reading import sources
+from evtlib.data.reading import limits, sources
 
 DAYS = [dt.datetime(2020, 1, day) for day in range(10, 15)]
 VALUES = [1204.5, 0.25, -3.0, 12345.75, 987.0]
@@ -423,9 +423,26 @@ def test_size_limit(tmp_path, monkeypatch):
     (path := tmp_path / "large.csv").write_bytes(large)
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", large)
-    for source in (path, large, io.BytesIO(large), packed.getvalue(), large[:1002]):
+    for source in (path, large, io.BytesIO(large), packed.getvalue()):
         with pytest.raises(ValueError, match="the limit is"):
             ev.read_series(source)
+
+
+@pytest.mark.parametrize("large", [b"1.00000000000000000000001\n" * 400, b"1\n" * 520])
+def test_a_large_file_is_read_only_where_there_is_memory_for_it(large, monkeypatch):
+    monkeypatch.setattr(limits, "ALWAYS_READ", 10_000)
+    assert ev.read_series(large).sum() == large.count(b"\n")
+    monkeypatch.setattr(limits, "memory", lambda: 200_000)
+    with pytest.raises(ValueError, match="GB of memory.*in parts"):
+        ev.read_series(large)
+    assert ev.read_series(large[: len(large) // 2]).sum() == large.count(b"\n") / 2
+
+
+def test_the_memory_is_the_least_that_a_container_allows(tmp_path, monkeypatch):
+    (tmp_path / "none").write_text("max\n")
+    (tmp_path / "some").write_text("123456\n")
+    monkeypatch.setattr(limits, "CONTAINER_LIMITS", [tmp_path / n for n in ("none", "some", "x")])
+    assert limits.memory() == 123456
 
 
 def test_the_rainfall_survives_a_german_spreadsheet():

@@ -14,6 +14,7 @@ from functools import cache, reduce
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 
 import evtlib as ev
@@ -24,8 +25,6 @@ NAMES, ANSWERS, NOTEBOOKS = (
     json.loads((HERE / f"{name}.json").read_text(encoding="utf-8"))
     for name in ("names", "answers", "notebooks")
 )
-# Methods of two classes that users never made. Every fit that had `reduced` still has it.
-WORKINGS = {"Fit.reduced", "Predictor.of", "Predictor.basis_at"}
 CORRECTED = set()  # checks whose old answer, or old solution, was wrong
 
 
@@ -34,14 +33,20 @@ def test_every_module_has_its_names_and_their_arguments(path):
     module = importlib.import_module(path)
     assert reduce(getattr, path.split(".")[1:], ev) is module
     for name, arguments in NAMES[path].items():
-        if name in WORKINGS:
-            continue
         thing = reduce(getattr, name.split("."), module)
         if arguments:
             now = [each for each in inspect.signature(thing).parameters if each != "self"]
             by_place = [each for each in arguments.split() if each[0] != "*"]
             assert now[: len(by_place)] == by_place, name
             assert set(arguments.replace("*", "").split()) <= set(now), name
+
+
+def test_a_predictor_has_an_orthogonal_basis_that_it_can_extend():
+    year = np.arange(1950.0, 2000)
+    covariates = {"year": year, "square": (year - 1960) ** 2}
+    predictor = ev.predictors.Predictor.of(covariates, "loc", np.sin(year))
+    assert predictor.basis.T @ predictor.basis == pytest.approx(50 * np.eye(3), abs=1e-9)
+    assert predictor.basis_at({"year": 1961, "square": 1}) == pytest.approx(predictor.basis[11])
 
 
 @cache

@@ -72,3 +72,13 @@ def test_a_yearly_level_adds_up_the_seasons():
 def test_a_point_process_says_when_a_level_does_not_pass_its_threshold():
     with pytest.warns(ev.EvtWarning, match="does not pass the threshold"):
         ev.fit_point_process(RAIN, 50).return_level(1.1)
+
+
+def test_each_day_is_asked_about_its_own_tail_only():
+    summer = np.isin(FORT.index.month, [5, 6, 7, 8])
+    both = ev.fit_gpd_regression(FORT, 0.395, scale={"summer": summer}).at({"summer": [0, 1]})
+    rates = np.array([np.mean(FORT[days] > 0.395) for days in (~summer, summer)])
+    assert both.isf(rates * 0.9999) == pytest.approx(0.395, abs=1e-3)
+    assert both.return_level(1.0001 / (rates * both.per_year)) == pytest.approx(0.395, abs=1e-3)
+    with pytest.raises(ValueError, match="below the threshold"):
+        both.isf(1.1 * rates[0])

@@ -10,14 +10,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
+from evtlib.data.reading.limits import check_memory
 from evtlib.validation import warn
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[Any]
 Row = tuple[int, list[str]]  # a line number, and the cells on that line
 
-#: The largest file that is read, in bytes; a twentieth of it is the most lines. Within both,
-#: reading fits in 2 GB of memory. A workbook is measured after unpacking.
-SIZE_LIMIT = 100_000_000
+#: The largest file that is read, in bytes. A workbook is measured after unpacking.
+SIZE_LIMIT = 250_000_000
 
 MARKS = {  # UTF-32 comes first because its mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -48,22 +48,13 @@ UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>
 
 
 def check_size(size: int) -> None:
-    """Refuse a file past `SIZE_LIMIT`."""
+    """Refuse a file past `SIZE_LIMIT`, or too large for the memory."""
     if size > SIZE_LIMIT:
         raise ValueError(
             f"The file holds {size / 1e6:,.0f} MB or more, and the limit is "
             f"{SIZE_LIMIT / 1e6:,.0f} MB. Save the dates and the one column you need as a CSV file."
         )
-
-
-def check_lines(data: bytes) -> None:
-    """Refuse text with more lines than a twentieth of `SIZE_LIMIT`."""
-    lines, limit = max(data.count(b"\n"), data.count(b"\r")), SIZE_LIMIT // 20
-    if lines > limit:
-        raise ValueError(
-            f"The file has {lines:,} lines, and the limit is {limit:,}. Save it in several parts, "
-            "read each, and join them with pandas.concat."
-        )
+    check_memory(size)
 
 
 def read_bytes(source: Source) -> bytes:

@@ -25,10 +25,10 @@ from evtlib.data.reading.layout import (
     report_skipped,
     uncomment,
 )
+from evtlib.data.reading.limits import check_memory
 from evtlib.data.reading.sources import (
     Row,
     Source,
-    check_lines,
     decode,
     is_workbook,
     read_bytes,
@@ -241,7 +241,7 @@ def read_table(
         return _build(_choose_sheet(read_sheets(data), sheet, wanted), "", header, wanted)
     if sep is not None and (len(sep) != 1 or sep in '"\r\n'):
         raise ValueError(f"sep must be one character, such as ';', '\\t' or ' ', not {sep!r}.")
-    check_lines(data)
+    check_memory(len(data), lines=max(data.count(b"\n"), data.count(b"\r")))
     data = decode(data, encoding, wanted).encode("utf-8", errors="replace")
     lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8")  # any kind of line end
     head = list(islice(lines, HEAD))
