@@ -49,7 +49,8 @@ class CopulaFit(Fit):
     """Two GPD tails and the copula that joins them.
 
     As a `Fit` it has errors, `aic` and `interval_for`. Levels belong to its `margins`. Its checks
-    and plots look at the margins' reduced excesses, and not at the dependence.
+    and plots look at the margins' reduced excesses, and not at the dependence. `checks` and the
+    bootstrap refit the whole model hundreds of times, which takes a minute or more.
 
     Attributes
     ----------
