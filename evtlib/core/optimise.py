@@ -59,6 +59,7 @@ def maximise(objective: Objective, start: Array, *, max_steps: int = 200) -> Opt
     theta = np.array(start, dtype=float, ndmin=2)
     rows = np.arange(len(theta))  # the problems still climbing; the arrays below follow it
     length = np.ones(len(theta))  # the share of Newton's step that we dare to take
+    stumbled = False  # until a step goes downhill, every length is 1
     with np.errstate(all="ignore"):
         value, gradient, hessian = objective(theta, rows)
         end = Optimum(theta.copy(), value.copy(), hessian.copy(), np.zeros(len(theta), bool))
@@ -71,7 +72,8 @@ def maximise(objective: Objective, start: Array, *, max_steps: int = 200) -> Opt
             step, concave = newton_step(gradient, hessian)
             rise = np.vecdot(step, gradient)  # twice what the step should gain
             flat = rise < 2 * TOLERANCE
-            stop = flat | (length < 1e-10) if steps_left else np.ones(rows.size, bool)
+            stop = flat | (length < 1e-10) if stumbled else flat
+            stop = stop if steps_left else np.ones(rows.size, bool)
             stopped = np.count_nonzero(stop)
             if stopped:
                 top = flat & concave  # here one last step doubles the correct digits
@@ -96,8 +98,10 @@ def maximise(objective: Objective, start: Array, *, max_steps: int = 200) -> Opt
                 trial[down], v[down] = theta[down], value[down]
                 g[down], h[down] = gradient[down], hessian[down]
                 length[down] /= 8
+                stumbled = True
             theta, value, gradient, hessian = trial, v, g, h
-            length = np.minimum(1, 2 * length)
+            if stumbled:
+                length = np.minimum(1, 2 * length)
     return end
 
 

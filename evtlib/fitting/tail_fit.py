@@ -40,6 +40,8 @@ def check_ties(data: Array, name: str, *, expected: bool = False) -> Array:
         raise ValueError(f"The {name} are constant (all {data[0]:g}): there is no tail to fit.")
     if changes == 1:
         raise ValueError(f"The {name} take only two distinct values: too few to fit a tail.")
+    if changes == data.size - 1:
+        return ordered
     run = max(4, data.size // 4)
     tied = ordered[run:][ordered[run:] == ordered[:-run]]
     if name == "maxima" and ordered[min(max(3, data.size // 10), data.size - 1)] == ordered[0]:
