@@ -104,6 +104,7 @@ def profile_drop(year: ev.Fit, level: float) -> float:
     The profile interval holds a level if this is at most 1.92. Finding its ends takes far longer.
     """
     best = np.array(list(year.estimates.values()))
+    peak = year.log_likelihood_sum(year.estimates)  # a GPD's `loglik` leaves out its rate
 
     def values(steps: Any) -> dict[str, float]:
         return dict(zip(year.estimates, best + steps @ year.errors, strict=True))
@@ -112,7 +113,7 @@ def profile_drop(year: ev.Fit, level: float) -> float:
         return np.log(year.distribution(**values(steps)).return_period(level) / 100)
 
     found = optimize.minimize(
-        lambda steps: year.loglik - year.log_likelihood_sum(values(steps)),
+        lambda steps: peak - year.log_likelihood_sum(values(steps)),
         np.zeros(best.size),
         constraints={"type": "eq", "fun": gap},
         tol=1e-3,
