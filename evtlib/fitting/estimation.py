@@ -142,11 +142,11 @@ class Estimation(Result):
             else:
                 raise ValueError(
                     f"With {name} fixed at {target:g}, no model allows all the data. Check the "
-                    "value and its unit; a shape must be above -1."
+                    "value and its unit."
                 )
         return fit
 
-    def _checked(self, fixed: Fixed, shape_bounds: Bounds) -> tuple[Values, Bounds]:
+    def constraints(self, fixed: Fixed, shape_bounds: Bounds) -> tuple[Values, Bounds]:
         """Check the two options, and spell out the names in `fixed`."""
         if not isinstance(fixed, Mapping | None):
             raise ValueError("fixed must be a dict of names and values, such as {'shape': 0.1}.")
@@ -161,6 +161,9 @@ class Estimation(Result):
                 known = ", ".join(map(repr, self.estimates))
                 raise ValueError(f"fixed names {name!r}, but the parameters are {known}.")
             held |= dict.fromkeys(self._named(name), float(number))
+        shapes = self._named("shape")
+        if any(held.get(name, 0) <= -1 for name in shapes):
+            raise ValueError("A fixed shape must be above -1, or the likelihood has no peak.")
         if shape_bounds is None:
             return held, self.shape_bounds
         ends = np.ravel(as_numbers(shape_bounds, "shape_bounds"))
@@ -169,7 +172,6 @@ class Estimation(Result):
                 f"shape_bounds must be (low, high), with high above both low and -1, but it is "
                 f"{shape_bounds!r}. To hold the shape, give fixed={{'shape': value}}."
             )
-        shapes = self._named("shape")
         if not shapes or any(name.startswith("shape: ") for name in self.estimates):
             raise ValueError("shape_bounds needs a model with one constant shape. Leave it out.")
         if any(not ends[0] <= held.get(name, ends[1]) <= ends[1] for name in shapes):
@@ -190,7 +192,7 @@ class Estimation(Result):
         starts : list of dict
             Other first guesses. The highest peak wins.
         """
-        held, bounds = self._checked(fixed, shape_bounds)
+        held, bounds = self.constraints(fixed, shape_bounds)
         peaks = []
         for start in {}, *starts:
             fit = self.with_estimates(start, method="likelihood", converged=True)

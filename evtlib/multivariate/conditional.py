@@ -15,6 +15,7 @@ from scipy import special, stats
 
 from evtlib.core.optimise import maximise, with_derivatives
 from evtlib.fitting.checks import findings
+from evtlib.fitting.estimation import Estimation, Fixed
 from evtlib.fitting.fit import Fit
 from evtlib.fitting.intervals import report_failed_refits
 from evtlib.fitting.surface import Values
@@ -42,25 +43,30 @@ FEWEST_ROWS = 20  # four parameters, and a distribution of residuals, for each v
 LARGEST_B = 0.999  # at b = 1, a cannot be told from the mean of Z
 
 
-def _best_a(x: Array, y: Array, b: Array) -> tuple[Array, Array]:
+def _best_a(x: Array, y: Array, b: Array, held: float | None) -> tuple[Array, Array]:
     """Return the best a for each b in a column, by least squares, and the residuals it leaves."""
     left, right = y / x**b, x / x**b  # left = a * right + Z
     centred = right - right.mean(axis=1, keepdims=True)
     a = ((left * centred).sum(axis=1) / (centred**2).sum(axis=1)).clip(-1, 1)
+    a = a if held is None else np.full(len(b), held)
     return a, left - a[:, None] * right
 
 
-def _regress(x: Array, y: Array, name: Hashable) -> Values:
+def _regress(x: Array, y: Array, name: Hashable, fixed: Values) -> Values:
     """Return the estimates for one column. Once b is known, the other three are too."""
+    held_a, held_b = fixed.get(f"a {name}"), fixed.get(f"b {name}")
 
     def profile(theta: Array) -> Array:
         b = LARGEST_B - theta**2
-        return -x.size * np.log(_best_a(x, y, b)[1].std(axis=1)) - b[:, 0] * np.log(x).sum()
+        return -x.size * np.log(_best_a(x, y, b, held_a)[1].std(axis=1)) - b[:, 0] * np.log(x).sum()
 
-    found = maximise(with_derivatives(profile), np.ones(1))
-    b = LARGEST_B - found.theta**2
-    a, z = _best_a(x, y, b)
-    if not found.converged[0] or np.ptp(z) < 1e-8:
+    if held_b is None:
+        found = maximise(with_derivatives(profile), np.ones(1))
+        b, converged = LARGEST_B - found.theta**2, found.converged[0]
+    else:
+        b, converged = np.array([[held_b]]), True
+    a, z = _best_a(x, y, b, held_a)
+    if not converged or np.ptp(z) < 1e-8:
         raise ValueError(
             f"The fit for column {name!r} did not converge. That happens when it is a function of "
             "the given column, or does not vary when that is extreme. Drop it, or lower q."
@@ -255,12 +261,13 @@ class ConditionalFit(Fit):
 
     def _refitted(self, size: int, block_length: int, rng: Seed) -> list[ConditionalFit]:
         """Refit the margins and the dependence to resampled rows, leaving out any that fail."""
-        fits = []
+        fits, held = [], {name: self.estimates[name] for name in self.fixed}
+        options: Any = {"q": self.q, "margin_q": self.margin_q, "fixed": held}
         for rows in resampled(self.table.to_numpy(), size, block_length, rng):
             table = pd.DataFrame(rows, columns=self.table.columns)
             with warnings.catch_warnings(), suppress(ValueError):
                 warnings.simplefilter("ignore", EvtWarning)
-                fits.append(fit_conditional(table, self.given, q=self.q, margin_q=self.margin_q))
+                fits.append(fit_conditional(table, self.given, **options))
         return fits
 
     def _refits(self, size: int, rng: np.random.Generator) -> Values:
@@ -312,6 +319,7 @@ class ConditionalFit(Fit):
         return [
             ("exceedances", f"{len(self.extremes):,} of {len(self.table):,}"),
             *rows,
+            ("fixed", ", ".join(self.fixed) or None),
             ("note", "a and b describe this threshold. Their limits can be far off."),
         ]
 
@@ -341,6 +349,17 @@ def _check_ties(data: pd.DataFrame, given: Hashable, q: float) -> None:
             )
 
 
+def _held(fixed: Fixed, others: pd.Index) -> Values:
+    """Check `fixed`, and return its values by name."""
+    names = [f"{each} {name}" for each in "ab" for name in others]
+    blank = Estimation(data=np.empty(0), estimates=dict.fromkeys(names, 0.0))
+    held = blank.constraints(fixed, None)[0]
+    for name, value in held.items():
+        if not (abs(value) <= 1 if name.startswith("a") else value < 1):
+            raise ValueError(f"{name!r} cannot be {value:g}: a lies from -1 to 1, and b below 1.")
+    return held
+
+
 def _margin(column: pd.Series, q: float) -> LaplaceMargin:
     x = column.to_numpy()
     try:
@@ -353,7 +372,12 @@ def _margin(column: pd.Series, q: float) -> LaplaceMargin:
 
 
 def fit_conditional(
-    table: Any, given: Hashable, *, q: float = 0.7, margin_q: float | None = None
+    table: Any,
+    given: Hashable,
+    *,
+    q: float = 0.7,
+    margin_q: float | None = None,
+    fixed: dict[str, float] | None = None,
 ) -> ConditionalFit:
     r"""Model every other column, given that one is extreme (Heffernan and Tawn, 2004).
 
@@ -380,6 +404,8 @@ def fit_conditional(
         The quantile level of that column above which the model is fitted, 0.5 or more.
     margin_q : float, optional
         The quantile level above which each margin is a GPD. The default is `q`.
+    fixed : dict, optional
+        Values of a or b to hold. ``{"a NO2": 1, "b NO2": 0}`` makes that column's dependence last.
 
     Examples
     --------
@@ -417,11 +443,13 @@ def fit_conditional(
     others = data.columns.drop(given)
     rows = extremes[[given, *others]].to_numpy()
     estimates: Values = {}
+    held = _held(fixed, others)
     for name, y in zip(others, rows.T[1:], strict=True):
-        estimates |= _regress(rows[:, 0], y, name)
+        estimates |= _regress(rows[:, 0], y, name, held)
     return ConditionalFit(
         data=rows,
         estimates=estimates,
+        fixed=tuple(held),
         method="working likelihood",
         given=given,
         q=q,

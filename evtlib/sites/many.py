@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from evtlib.core.distributions import GEV
 from evtlib.core.likelihood import expanded, reduced
+from evtlib.fitting.estimation import Bounds, Estimation, Fixed
 from evtlib.results import Interval, Result, show
 from evtlib.sites.rows import COLUMNS, FAILURES, REASONS, fit_rows, interval_rows, variates
 from evtlib.sites.stack import BATCH, Stack, stack_of, year_of
@@ -29,6 +30,8 @@ from evtlib.validation import (
 )
 
 __all__ = ["GEVFits", "SiteInterval", "fit_gev_many"]
+
+OPTIONS = ("method", "tail", "fixed", "shape_bounds")  # passed on to `fit_gev`
 
 
 def _span(values: Any) -> str:
@@ -92,6 +95,8 @@ class GEVFits(Result):
         Blocks in a year. A dated series that never has some of the months has fewer.
     tail : str
         "upper" or "lower".
+    fixed, shape_bounds
+        As they were given.
     """
 
     method: str
@@ -100,6 +105,8 @@ class GEVFits(Result):
     _maxima: Stack
     _fits: Stack
     _progress: bool
+    fixed: Fixed = None
+    shape_bounds: Bounds = None
 
     loc = _column("loc", "The locations.", units=True)
     scale = _column("scale", "The scales.", units=True)
@@ -123,7 +130,7 @@ class GEVFits(Result):
 
     @property
     def standard_errors(self) -> dict[str, Any]:
-        """The standard errors of "loc", "scale" and "shape". NaN where they are not valid."""
+        """The standard errors of "loc", "scale" and "shape". NaN if fixed, or not valid."""
         self._require_likelihood()
         return {
             name: self._fits.column(
@@ -192,8 +199,8 @@ class GEVFits(Result):
 
         Each interval is for one site, and neighbours tend to miss together. Profile intervals
         cost about as much as ten fits. They are far slower for series of fewer than 30 values,
-        which are searched one at a time, and so is the bootstrap. It uses one seed for every
-        series, so that the answer does not depend on the chunks.
+        which are searched one at a time, as are all with `fixed` or `shape_bounds`. So is the
+        bootstrap. It uses one seed for every series, so the answer does not depend on the chunks.
         """
         one_of(method, "method", ("delta", "profile", "bootstrap"))
         if method != "bootstrap":
@@ -206,9 +213,10 @@ class GEVFits(Result):
             "rng": np.random.default_rng(rng).integers(2**63) if not isinstance(rng, int) else rng,
         }
         np.random.default_rng(options["rng"])  # a bad seed is refused here, not series by series
-        fitted_by = {"method": self.method, "tail": self.tail}
+        fitted_by = {name: getattr(self, name) for name in OPTIONS}
         work = partial(interval_rows, periods=periods.ravel(), fitted_by=fitted_by, options=options)
-        batch = BATCH // 100 if method == "bootstrap" else BATCH  # so that the progress bar moves
+        slow = method == "bootstrap" or self.fixed or self.shape_bounds
+        batch = BATCH // 100 if slow else BATCH  # so that the progress bar moves
         ends = self._maxima.map(
             work, self._fits, width=2 * periods.size, batch=batch, progress=self._progress
         )
@@ -261,6 +269,8 @@ class GEVFits(Result):
             ("series", int(np.size(self.n))),
             ("maxima in each", _span(self.n)),
             ("tail", None if self.tail == "upper" else self.tail),
+            ("fixed", ", ".join(self.fixed or ()) or None),
+            ("shape bounds", self.shape_bounds and "{:g} to {:g}".format(*self.shape_bounds)),
             ("blocks a year", None if self.per_year == 1 else _span(blocks)),
             *((name, _span(getattr(self, name))) for name in COLUMNS[:3]),
             ("no fit", failed or None),
@@ -275,6 +285,8 @@ def fit_gev_many(
     method: str = "likelihood",
     per_year: float | None = None,
     tail: str = "upper",
+    fixed: dict[str, float] | None = None,
+    shape_bounds: tuple[float, float] | None = None,
     progress: bool = True,
 ) -> GEVFits:
     """Fit a GEV to each of many series of block maxima, as `fit_gev` would.
@@ -296,6 +308,9 @@ def fit_gev_many(
         an array or a DataFrame it is axis 0.
     method, per_year, tail
         As for `fit_gev`.
+    fixed, shape_bounds
+        As for `fit_gev`, and the same for every series. Each series that they affect is fitted by
+        itself, which is no quicker than a loop.
     progress : bool
         Show a progress bar on work that takes more than five seconds.
 
@@ -315,13 +330,20 @@ def fit_gev_many(
     116 mm
     """
     one_of(method, "method", ("likelihood", "lmoments"))
+    blank = Estimation(data=np.empty(0), estimates={"loc": 0.0, "scale": 1.0, "shape": 0.0})
+    held, shape_bounds = blank.constraints(fixed, shape_bounds)
+    GEV(**blank.estimates | held, tail=tail)  # a bad scale is refused here, not series by series
+    if (held or shape_bounds) and method != "likelihood":
+        raise ValueError("fixed= and shape_bounds= need method='likelihood'.")
     rows, blocks = stack_of(maxima, dim)
     seasons = np.zeros(len(blocks))
     if per_year is None:
         per_year, seasons = year_of(blocks)
     per_year = single(as_positive(per_year, "per_year"), "per_year")
+    fitted_by = dict(zip(OPTIONS, (method, tail, held or None, shape_bounds), strict=True))
+    work = partial(fit_rows, fitted_by=fitted_by, per_year=per_year, seasons=seasons)
     # Take many batches at once, so that series of mixed lengths still fill some.
-    work = partial(fit_rows, method=method, sign=as_sign(tail), per_year=per_year, seasons=seasons)
-    found = rows.map(work, width=len(COLUMNS), batch=10 * BATCH, progress=progress)
-    fits = GEVFits(method, per_year, tail, rows, found, progress)
+    batch = BATCH if held or shape_bounds else 10 * BATCH
+    found = rows.map(work, width=len(COLUMNS), batch=batch, progress=progress)
+    fits = GEVFits(method, per_year, tail, rows, found, progress, held or None, shape_bounds)
     return fits if found.lazy else fits._reported()

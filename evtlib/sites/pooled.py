@@ -200,7 +200,7 @@ def fit_pooled_shape(
     blank = PooledShapeFit(
         data=table.to_numpy(), table=table, estimates={"shape": 0.0}, method="pooled likelihood"
     )
-    held, bounds = blank._checked(fixed, shape_bounds)
+    held, bounds = blank.constraints(fixed, shape_bounds)
     found = _estimate(blank.data, (held["shape"], held["shape"]) if held else bounds)
     if not (np.isfinite(found).all() and found[0, 2] > -0.5):
         raise ValueError(

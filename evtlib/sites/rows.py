@@ -1,6 +1,7 @@
 """GEV fits and intervals for the rows of an array, where a row is a series and NaN is a gap.
 
-Rows of one length go together through the estimator that `fit_gev` uses for one.
+Rows of one length go together through the estimator that `fit_gev` uses for one. What that cannot
+do, such as holding a parameter, is left to `fit_gev` itself, a row at a time.
 """
 
 from __future__ import annotations
@@ -8,7 +9,7 @@ from __future__ import annotations
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,7 @@ FAILURES = {
     "constant": "fewer than 3 distinct values",
     "edge": "no peak in the likelihood",
     "collapse": "a fit that collapses onto the smallest values",
+    "held": "no peak that fixed= and shape_bounds= allow",
 }
 DOUBTS = {
     "code": "a value that looks like a missing-value code",
@@ -51,10 +53,19 @@ DOUBTS = {
     "wild": "a shape above 3",
     "local": "only a local peak of the likelihood",
     "outside": "a fit that rules out some of the data",
+    "stopped": "a shape that rests on one of its shape_bounds",
 }
 REASONS = np.array(["", *FAILURES.values(), *DOUBTS.values()], dtype=object)
 
 _ONE_AT_A_TIME = threading.Lock()  # Python's warning filters are shared by Dask's threads
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Let `fit_gev` work on one series with no warning, and give up on it if it is refused."""
+    with _ONE_AT_A_TIME, warnings.catch_warnings(), suppress(ValueError):
+        warnings.simplefilter("ignore", EvtWarning)
+        yield
 
 
 def by_length(x: Array) -> Iterator[tuple[np.ndarray, Array]]:
@@ -67,11 +78,13 @@ def by_length(x: Array) -> Iterator[tuple[np.ndarray, Array]]:
             yield rows, x[rows][present[rows]].reshape(rows.size, length)
 
 
-def fit_rows(x: Array, *, method: str, sign: int, per_year: float, seasons: np.ndarray) -> Array:
-    """Fit a GEV to each row, and return a row of `COLUMNS` for each. Minima have `sign` -1.
+def fit_rows(x: Array, *, fitted_by: dict[str, Any], per_year: float, seasons: np.ndarray) -> Array:
+    """Fit a GEV to each row, and return a row of `COLUMNS` for each.
 
-    `seasons` labels the columns. A season that a row never has is left out of its year.
+    `fitted_by` holds the options of `fit_gev`. `seasons` labels the columns, and a season that a
+    row never has is left out of its year.
     """
+    sign = as_sign(fitted_by["tail"])
     found = np.full((len(x), len(COLUMNS)), np.nan)
     seen = [~np.isnan(x[:, seasons == season]).all(1) for season in np.unique(seasons)]
     found[:, -3] = per_year * np.maximum(np.sum(seen, 0), 1) / max(len(seen), 1)
@@ -87,7 +100,7 @@ def fit_rows(x: Array, *, method: str, sign: int, per_year: float, seasons: np.n
         usable = found[rows, -1] == 0
         if usable.any():
             with np.errstate(all="ignore"):
-                numbers, reasons = _fit_sorted(values[usable], method, sign)
+                numbers, reasons = _fit_sorted(values[usable], fitted_by)
             found[rows[usable], :-3], found[rows[usable], -1] = numbers, reasons
     return found
 
@@ -97,9 +110,20 @@ def _first_reason(flags: dict[str, Any]) -> np.ndarray:
     return np.select(ordered, range(1, len(REASONS)))
 
 
-def _fit_sorted(x: Array, method: str, sign: int) -> tuple[Array, np.ndarray]:
+def _constrained(x: Array, fitted_by: dict[str, Any]) -> Array:
+    """Return the estimates, log-likelihood and errors from `fit_gev`. What it lacks is NaN."""
+    numbers, sign = np.full(7, np.nan), as_sign(fitted_by["tail"])
+    with _quietly():
+        fit = fit_gev(sign * x, per_year=1, **fitted_by)
+        numbers[:4] = fit.loc, fit.scale, fit.shape, fit.loglik
+        numbers[4:] = [fit.standard_errors.get(name, np.nan) for name in COLUMNS[:3]]
+    return numbers
+
+
+def _fit_sorted(x: Array, fitted_by: dict[str, Any]) -> tuple[Array, np.ndarray]:
     """Fit rows of one length, and make the checks of `fit_gev` on all of them at once."""
-    n, likelihood = x.shape[1], method == "likelihood"
+    n, likelihood = x.shape[1], fitted_by["method"] == "likelihood"
+    sign, fixed, bounds = as_sign(fitted_by["tail"]), fitted_by["fixed"], fitted_by["shape_bounds"]
     estimates, fitted = gev_likelihood(x) if likelihood else gev_lmoments(x)
     loc, scale, shape = estimates.T
     errors = np.full((len(x), 3), np.nan)
@@ -111,22 +135,32 @@ def _fit_sorted(x: Array, method: str, sign: int) -> tuple[Array, np.ndarray]:
     else:
         loglik = log_density(x, *estimates.T[..., None], maxima=True).sum(1)
 
+    numbers = np.column_stack([sign * loc, scale, shape, loglik, errors])
+    lowest, highest = bounds or (-np.inf, np.inf)
+    plain = not fixed and not bounds
+    if not plain:
+        for row in np.flatnonzero(bool(fixed) | ~fitted | (shape < lowest) | (shape > highest)):
+            numbers[row] = _constrained(x[row], fitted_by)
+        shape, fitted = numbers[:, 2], np.isfinite(numbers[:, 3])
+
     ends = (sign * x[:, [0, -1]]).astype(np.float32)
     coded = np.array(np.isin(ends, np.array(list(MISSING_CODES), np.float32)).any(1))
     coded[coded] = [bool(suspected_codes(sign * row)) for row in x[coded]]
     run, low = max(4, n // 4), min(max(3, n // 10), n - 1)
     flags = {
         "edge": ~fitted & (shape < -0.5) & likelihood,
-        "collapse": ~fitted,
+        "collapse": ~fitted & plain,
+        "held": ~fitted,
         "code": coded,
         "bounded": shape <= -0.5,
         "ties": (x[:, run:] == x[:, :-run]).any(1) | (x[:, low] == x[:, 0]) & (sign > 0),
         "few": n < 10,
         "wild": shape > 3,
-        "local": likelihood & (-n * (np.log(x[:, -1] - x.mean(1)) + 1) > loglik + 2),
-        "outside": loglik == -np.inf,
+        "local": likelihood & plain & (-n * (np.log(x[:, -1] - x.mean(1)) + 1) > loglik + 2),
+        "outside": numbers[:, 3] == -np.inf,
+        "stopped": np.isclose(shape[:, None], [lowest, highest], atol=1e-9).any(1)
+        & ("shape" not in (fixed or ())),
     }
-    numbers = np.column_stack([sign * loc, scale, shape, loglik, errors])
     return np.where(fitted[:, None], numbers, np.nan), _first_reason(flags)
 
 
@@ -199,6 +233,7 @@ def interval_rows(
     sign, ends = as_sign(fitted_by["tail"]), np.full((len(x), 2, periods.size), np.nan)
     loc, scale, shape, _, error, *_, per_year, n, _ = fits.T
     quick = np.isfinite(error) & (method == "delta" or (method == "profile") & (n >= SMALL_SAMPLE))
+    quick &= not (fitted_by["fixed"] or fitted_by["shape_bounds"])
     for rows, z in by_length(sign * (x[quick] - loc[quick, None]) / scale[quick, None]):
         rows = np.flatnonzero(quick)[rows]
         for k, h in enumerate(variates(fits[rows], periods).T):
@@ -209,8 +244,7 @@ def interval_rows(
 
     # What is left gets the slow and careful search, or the bootstrap, a series at a time.
     for row in np.flatnonzero(np.isfinite(shape) & np.isnan(ends).any((1, 2))):
-        with _ONE_AT_A_TIME, warnings.catch_warnings(), suppress(ValueError):
-            warnings.simplefilter("ignore", EvtWarning)
+        with _quietly():
             fit = fit_gev(x[row][~np.isnan(x[row])], per_year=per_year[row], **fitted_by)
             ends[row] = tuple(fit.return_level_interval(periods, **options))
     return ends.reshape(len(x), -1)

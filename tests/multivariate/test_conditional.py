@@ -160,3 +160,19 @@ def test_a_column_or_a_name_in_the_wrong_place(fit):
 def test_an_interval_for_each_column_prints_a_line_for_each(fit):
     interval = fit.bootstrap_interval(lambda each: each.a, n_resamples=5, block_length=7, rng=0)
     assert [line.split()[0] for line in repr(interval).splitlines()[1:5]] == OTHERS
+
+
+def test_a_and_b_can_be_held(fit):
+    held = {"a NO2": 1, "b NO2": 0, "b PM10": 0}
+    lasting = ev.fit_conditional(LEEDS, given="NO", fixed=held)
+    x, no2, pm10 = fit.extremes[["NO", "NO2", "PM10"]].to_numpy().T
+    assert lasting.residuals["NO2"].to_numpy() == pytest.approx(no2 - x)
+    assert lasting.a["PM10"] == pytest.approx(stats.linregress(x, pm10).slope)
+    assert lasting.a["O3"] == fit.a["O3"] and lasting.n_parameters == fit.n_parameters - 3
+    assert set(lasting.resamples(5, rng=0)["a NO2"]) == {1}
+
+
+@pytest.mark.parametrize("held", [{"a NO2": 1.5}, {"b NO2": 1}, {"a NO": 1}])
+def test_a_bad_held_value_is_refused(held):
+    with pytest.raises(ValueError, match="cannot be|the parameters are"):
+        ev.fit_conditional(LEEDS, given="NO", fixed=held)

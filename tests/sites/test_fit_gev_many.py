@@ -236,3 +236,58 @@ def test_overlapping_records_are_reported(fit):
     with pytest.warns(ev.EvtWarning, match="5 of the blocks repeat a label, the first being 2001"):
         fit(joined)
     assert np.allclose(fit(joined[~joined.index.duplicated()]).shape, fit(table).shape)
+
+
+CONSTRAINTS = [
+    {"fixed": {"shape": 0}},
+    {"fixed": {"shape": 0.1}, "tail": "lower"},
+    {"fixed": {"loc": 25}},
+    {"shape_bounds": (0, 0.2)},
+    {"shape_bounds": (-0.4, 0.4), "fixed": {"scale": 9}},
+]
+
+
+@pytest.mark.parametrize("options", CONSTRAINTS)
+def test_held_and_bounded_series_get_what_fit_gev_gives(options):
+    table = RAIN.iloc[:, ::16].mask(np.eye(47, 5, dtype=bool)).assign(empty=np.nan)
+    fits = quietly(ev.fit_gev_many, table, **options)
+    low, high = quietly(fits.return_level_interval, 50, method="delta")
+    assert fits.reason["empty"] == "no values"
+    for site in table.columns.drop("empty"):
+        fit, row = quietly(ev.fit_gev, table[site].dropna(), **options), fits.table.loc[site]
+        for name in "loc", "scale", "shape":
+            assert row[name] == pytest.approx(fit.estimates[name], abs=1e-4)
+            error = fit.standard_errors.get(name, np.nan)
+            assert row[f"se_{name}"] == pytest.approx(error, rel=1e-3, nan_ok=True)
+        ends = quietly(fit.return_level_interval, 50, method="delta")
+        assert_allclose([low[site], high[site]], tuple(ends), rtol=1e-3)
+
+
+def test_a_shape_of_zero_gives_scipys_gumbel():
+    fits = ev.fit_gev_many(RAIN.iloc[:, :3], fixed={"shape": 0})
+    expected = [stats.gumbel_r.fit(RAIN[site]) for site in RAIN.columns[:3]]
+    assert_allclose(np.c_[fits.loc, fits.scale], expected, rtol=1e-6)
+
+
+def test_a_bound_is_reported_and_holds_in_the_profile():
+    with pytest.warns(ev.EvtWarning, match="1 with a shape that rests on one of its shape_bounds"):
+        fits = ev.fit_gev_many(RAIN[["348", "349"]], shape_bounds=(-0.3, 0.3))
+    assert fits.shape["348"] == pytest.approx(0.3) and fits.reason["349"] == ""
+    assert (
+        fits.return_level_interval(100).high < FITS.return_level_interval(100).high[["348", "349"]]
+    ).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"fixed": {"xi": 0}}, "the parameters are"),
+        ({"fixed": {"scale": -1}}, "scale must be"),
+        ({"fixed": {"shape": -1}}, "above -1"),
+        ({"shape_bounds": (0.3, 0.1)}, "must be .low, high."),
+        ({"fixed": {"shape": 0}, "method": "lmoments"}, "need method='likelihood'"),
+    ],
+)
+def test_bad_constraints_are_refused_at_once(options, message):
+    with pytest.raises(ValueError, match=message):
+        ev.fit_gev_many(RAIN, **options)
