@@ -193,11 +193,11 @@ class Estimation(Result):
             Other first guesses. The highest peak wins.
         """
         held, bounds = self.constraints(fixed, shape_bounds)
+        guesses = [self.estimates | start for start in ({}, *starts)]
+        allowed = [each for each in guesses if np.isfinite(self.log_likelihood_sum(each))]
         peaks = []
-        for start in {}, *starts:
+        for start in allowed or filter(None, [self._widened(self.estimates, self.fixed)]):
             fit = self.with_estimates(start, method="likelihood", converged=True)
-            if not np.isfinite(fit.log_likelihood_sum(fit.estimates)):
-                continue
             if bounds:
                 inside = {n: float(np.clip(fit.estimates[n], *bounds)) for n in fit._named("shape")}
                 fit = replace(fit._moved_to(inside), fixed=fit.fixed, shape_bounds=bounds)

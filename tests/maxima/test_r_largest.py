@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import optimize
 
 import evtlib as ev
 
@@ -50,3 +51,20 @@ def test_rounding_is_no_misfit_but_a_storm_counted_twice_is(tail):
     assert steps.size == 496 and steps.min() > 0 and "fails" not in repr(fit)
     with pytest.warns(ev.EvtWarning, match="goodness of fit"):
         ev.fit_r_largest(table[:, [0, 0, 1, 1]], tail=tail).return_level(100)
+
+
+def test_lower_ranks_may_lie_below_the_end_of_a_fit_to_the_maxima():
+    t, counts = np.arange(50), np.random.default_rng(0).exponential(size=(50, 3)).cumsum(1)
+    x = 100 + 15 * (counts**-0.4 - 1) / 0.4 + 0.4 * t[:, None] - [0, 0, 30]
+    alone = ev.fit_gev_regression(x[:, 0], loc={"t": t})
+    assert (alone.fitted.cdf(x[:, 2]) == 0).any()
+
+    def cost(p):
+        bracket = 1 + p[3] * (x - p[0] - p[1] * t[:, None]) / p[2]
+        if p[2] <= 0 or bracket.min() <= 0:
+            return np.inf
+        count = bracket ** (-1 / p[3])
+        return count[:, -1].sum() - np.log(count ** (1 + p[3]) / p[2]).sum()
+
+    best = optimize.minimize(cost, [100, 0.4, 30, 0.01], method="Nelder-Mead", tol=1e-8)
+    assert ev.fit_r_largest(x, loc={"t": t}).loglik == pytest.approx(-best.fun, abs=1e-5)
