@@ -5,7 +5,7 @@ exactly homogeneous and the GEV is exactly right. The sites are independent, or 
 correlations of the real ones under a Gaussian copula, or under a t copula with four degrees of
 freedom, which shares the largest storms more widely. A figure for the sites is their average.
 The intervals that refit a pooled shape are slow, and are tried on the Gaussian copula alone. It
-takes about twenty minutes on one core.
+takes ten to twenty minutes on one core.
 """
 
 import argparse

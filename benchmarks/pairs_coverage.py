@@ -1,7 +1,7 @@
 """How often do the 95% intervals of chapters 7 and 17 hold, and the tests of 6 and 7 err?
 
 Run ``python -m benchmarks.pairs_coverage``, or name some studies: ``... wall chi_test``. All of
-them take about forty minutes on one core. The chapters give the figures. Simulated records are as
+them take about half an hour on one core. The chapters give the figures. Simulated records are as
 long as the real ones, and their rows are independent unless a study says otherwise.
 """
 

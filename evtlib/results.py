@@ -10,6 +10,8 @@ import pandas as pd
 
 __all__ = ["Interval"]
 
+PROGRESS_DELAY = 5.0  # seconds before a progress bar appears
+
 
 def show(value: object) -> str:
     """Write a number to four significant digits, and anything else briefly."""

@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from evtlib.failure.inputs import as_inputs, transform
 from evtlib.failure.problem import Model, Problem, as_level, as_losses, as_problem
+from evtlib.results import PROGRESS_DELAY
 from evtlib.validation import Array, Seed, as_count
 
 __all__ = ["SimulatorError", "as_level", "simulate"]
@@ -21,7 +22,6 @@ __all__ = ["SimulatorError", "as_level", "simulate"]
 BLOCK = 500_000  # the most random numbers held at once
 MAX_TASKS = 1_000  # an executor gets a set of runs in at most this many pieces, by default
 QUICK_CALL = 0.1  # seconds; after a quicker call, the next is given more rows
-PROGRESS_DELAY = 5.0  # seconds before the progress bar appears
 
 
 class SimulatorError(ValueError):

@@ -16,9 +16,9 @@ from tqdm import tqdm
 from evtlib.core.distributions import GEV
 from evtlib.fitting.fit import Fit
 from evtlib.fitting.surface import Values
-from evtlib.results import Interval
+from evtlib.results import PROGRESS_DELAY, Interval
 from evtlib.sites.many import SiteInterval, as_periods
-from evtlib.sites.stack import BATCH, PROGRESS_DELAY, Stack
+from evtlib.sites.stack import BATCH, Stack
 from evtlib.validation import Array, Seed, normal_quantile
 
 

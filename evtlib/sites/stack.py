@@ -17,10 +17,10 @@ from tqdm import tqdm
 
 from evtlib.records.labels import blocks_per_year, years_of
 from evtlib.records.timetables import dates_of, is_dated
+from evtlib.results import PROGRESS_DELAY
 from evtlib.validation import Array, as_numbers, as_sample, warn
 
 BATCH = 50_000  # values worked on at once: enough to hide Python, few enough to stay in the cache
-PROGRESS_DELAY = 5.0  # seconds before the progress bar appears
 ROW = "_row"  # in a DataArray, the dimension along a row
 
 
