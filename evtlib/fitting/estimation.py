@@ -111,14 +111,20 @@ class Estimation(Result):
         return fit
 
     def _widened(self, values: Values, held: Iterable[str]) -> Values | None:
-        """Return `values` with any free scale doubled until they allow all the data."""
+        """Double any free scale until all the data are allowed, and then for as long as it helps.
+
+        A guess that only just allows a value stands on a cliff, which the optimiser cannot climb.
+        """
+        now = self.log_likelihood_sum(values)
         for _ in range(12):
-            if np.isfinite(self.log_likelihood_sum(values)):
-                return values
-            wider = {name: 2 * values[name] for name in self._named("scale")}
-            wider |= {name: values[name] + np.log(2) for name in self._named("log scale")}
-            values = values | {name: x for name, x in wider.items() if name not in held}
-        return None
+            doubled = {name: 2 * values[name] for name in self._named("scale")}
+            doubled |= {name: values[name] + np.log(2) for name in self._named("log scale")}
+            wider = values | {name: x for name, x in doubled.items() if name not in held}
+            then = self.log_likelihood_sum(wider)
+            if np.isfinite(now) and not then > now:
+                break
+            values, now = wider, then
+        return values if np.isfinite(now) else None
 
     def _moved_to(self, targets: Values) -> Self:
         """Hold parameters at `targets`. Where the data rule those out, go there by stages."""
@@ -196,7 +202,7 @@ class Estimation(Result):
         guesses = [self.estimates | start for start in ({}, *starts)]
         allowed = [each for each in guesses if np.isfinite(self.log_likelihood_sum(each))]
         peaks = []
-        for start in allowed or filter(None, [self._widened(self.estimates, self.fixed)]):
+        for start in filter(None, (self._widened(x, self.fixed) for x in allowed or guesses[:1])):
             fit = self.with_estimates(start, method="likelihood", converged=True)
             if bounds:
                 inside = {n: float(np.clip(fit.estimates[n], *bounds)) for n in fit._named("shape")}

@@ -53,13 +53,19 @@ def test_rounding_is_no_misfit_but_a_storm_counted_twice_is(tail):
         ev.fit_r_largest(table[:, [0, 0, 1, 1]], tail=tail).return_level(100)
 
 
-def test_lower_ranks_may_lie_below_the_end_of_a_fit_to_the_maxima():
+@pytest.mark.parametrize("fixed", [None, {"shape": 0.3}])
+@pytest.mark.parametrize("room", [-10, 0.001, 0.01, 0.1])
+def test_lower_ranks_may_lie_near_or_below_the_end_of_a_fit_to_the_maxima(room, fixed):
     t, counts = np.arange(50), np.random.default_rng(0).exponential(size=(50, 3)).cumsum(1)
-    x = 100 + 15 * (counts**-0.4 - 1) / 0.4 + 0.4 * t[:, None] - [0, 0, 30]
-    alone = ev.fit_gev_regression(x[:, 0], loc={"t": t})
-    assert (alone.fitted.cdf(x[:, 2]) == 0).any()
+    x = 100 + 15 * (counts**-0.4 - 1) / 0.4 + 0.4 * t[:, None]
+    trend = np.polyfit(t, x[:, 0], 1)[0] * t
+    end, year = ev.fit_gev(x[:, 0] - trend).support()[0], np.argmin(x[:, 2] - trend)
+    assert end + trend[year] + room < x[year, 1]
+    x[:, 2] = np.maximum(x[:, 2], np.minimum(end + trend + 1, x[:, 1]))
+    x[year, 2] = end + trend[year] + room
 
     def cost(p):
+        p = [*p[:3], fixed["shape"] if fixed else p[3]]
         bracket = 1 + p[3] * (x - p[0] - p[1] * t[:, None]) / p[2]
         if p[2] <= 0 or bracket.min() <= 0:
             return np.inf
@@ -67,4 +73,5 @@ def test_lower_ranks_may_lie_below_the_end_of_a_fit_to_the_maxima():
         return count[:, -1].sum() - np.log(count ** (1 + p[3]) / p[2]).sum()
 
     best = optimize.minimize(cost, [100, 0.4, 30, 0.01], method="Nelder-Mead", tol=1e-8)
-    assert ev.fit_r_largest(x, loc={"t": t}).loglik == pytest.approx(-best.fun, abs=1e-5)
+    fit = ev.fit_r_largest(x, loc={"t": t}, fixed=fixed)
+    assert fit.loglik == pytest.approx(-best.fun, abs=1e-5)
