@@ -98,6 +98,22 @@ def bound_world(maxima: pd.Series, year: int, event: float, shape: float) -> Tri
     return trial
 
 
+def shape_world(maxima: pd.Series, year: int) -> Trial:
+    """Return a trial of the profile interval for the shape of a shift model."""
+    w = covariate(year)[0][maxima.index].to_numpy()
+    world = ev.fit_gev_regression(maxima, loc={"w": w})
+
+    def trial(rng: np.random.Generator) -> Scores:
+        try:
+            found = ev.fit_gev_regression(world.fitted.rvs(rng=rng), loc={"w": w})
+            interval = found.interval_for("shape", method="profile")
+        except ValueError:  # no peak
+            return {"refused": True}
+        return {"refused": False, **scored("shape", interval, world.estimates["shape"])}
+
+    return trial
+
+
 def profile_drop(year: ev.Fit, level: float) -> float:
     """Return the log-likelihood lost by making `level` the 100-year level.
 
@@ -183,6 +199,7 @@ def main() -> None:
         "Fort Collins by season": seasonal_world(rain, 0.395),
         "Melbourne with shape -0.1, profile": bound_world(heat, 2009, 46.7, -0.1),
         "Fort Collins by season, GPD": gpd_world(rain, 0.395),
+        "Melbourne's shape": shape_world(heat, 2009),
     }
     print(f"Per cent of {trials} trials, with Monte Carlo standard errors")
     for seed, (name, trial) in enumerate(worlds.items()):

@@ -4,13 +4,14 @@ Every interval is a 95% one, for the 100-year level unless its name says otherwi
 are simulated for 51 years: from the model itself, from a mixture of ordinary tides and a few
 storms, and from the model with a shift that each year's values share. The cold is simulated from
 the fits to Fort Collins and Wooster, and the floods from those to the Big Sandy River. It takes
-about fifteen minutes on one core.
+about twenty minutes on one core.
 """
 
 import argparse
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,7 @@ SEA = ev.GEV(118, 13, -0.05)
 SHIFT = 6.0  # cm: near what `shared_shift` finds at Venice
 RISE = 0.46  # cm a year
 TIDES, STORMS = stats.norm(80, 10), stats.expon(90, 16)  # 100 and 3 of them a year
+RIVER, PEARSON = ev.GEV(4177, 2507, 0.257), ev.LogPearson(3.691, 0.2672, -0.187)
 NODES, WEIGHTS = special.roots_hermitenorm(40)
 WEIGHTS = WEIGHTS / WEIGHTS.sum()
 
@@ -55,8 +57,8 @@ def sea_levels(rng: np.random.Generator) -> Iterator[Case]:
             yield f"{name}, r = {r}", truth, interval
 
 
-def rising_sea(rng: np.random.Generator) -> Iterator[Case]:
-    """Add a trend, and offer intervals for its slope and for the last year's level."""
+def rising_sea(rng: np.random.Generator, r: int) -> Iterator[tuple[str, float, Any]]:
+    """Simulate two seas with a trend. Give the last year's true level, and a fit to each."""
     t = np.arange(1 - YEARS, 1)
     exact = SEA.expanded(-np.log(rng.exponential(size=(YEARS, 5)).cumsum(1))) + RISE * t[:, None]
     shifted = exact + rng.normal(0, SHIFT, (YEARS, 1))
@@ -64,13 +66,21 @@ def rising_sea(rng: np.random.Generator) -> Iterator[Case]:
         ("the model", exact, SEA.return_level(100)),
         ("a shared shift", shifted, century(lambda z: WEIGHTS @ SEA.cdf(z - SHIFT * NODES))),
     ]:
-        two, five = (ev.fit_r_largest(table, r, loc={"t": t}) for r in (2, 5))
-        last = two.given({"t": 0})
-        yield f"{name}, trend, r = 2", truth, partial(last.return_level_interval, 100)
-        slope = partial(five.interval_for, lambda v: 100 * v["loc: t"], n_resamples=200, rng=rng)
+        yield f"{name}, trend, r = {r}", truth, ev.fit_r_largest(table, r, loc={"t": t})
+
+
+def last_level(rng: np.random.Generator) -> Iterator[Case]:
+    """Offer the interval for the last year's level of a rising sea."""
+    for name, truth, fit in rising_sea(rng, 2):
+        yield name, truth, partial(fit.given({"t": 0}).return_level_interval, 100)
+
+
+def slopes(rng: np.random.Generator) -> Iterator[Case]:
+    """Offer intervals for the sea's rise in a century."""
+    for name, _, fit in rising_sea(rng, 5):
+        slope = partial(fit.interval_for, lambda v: 100 * v["loc: t"], n_resamples=200, rng=rng)
         for method in "profile", "bootstrap":
-            case = f"{name}, r = 5, rise a century, {method}"
-            yield case, 100 * RISE, partial(slope, method=method)
+            yield f"{name}, rise a century, {method}", 100 * RISE, partial(slope, method=method)
 
 
 def cold(rng: np.random.Generator) -> Iterator[Case]:
@@ -91,9 +101,8 @@ def cold(rng: np.random.Generator) -> Iterator[Case]:
 
 def floods(rng: np.random.Generator) -> Iterator[Case]:
     """Simulate 44 gauged years and 40 old ones, and offer each way of using them."""
-    river, pearson = ev.GEV(4177, 2507, 0.257), ev.LogPearson(3.691, 0.2672, -0.187)
-    gauged, old, other = river.rvs(44, rng=rng), river.rvs(40, rng=rng), pearson.rvs(44, rng=rng)
-    old, truth = old[old >= 18_000], river.return_level(100)
+    gauged, old, other = RIVER.rvs(44, rng=rng), RIVER.rvs(40, rng=rng), PEARSON.rvs(44, rng=rng)
+    old, truth = old[old >= 18_000], RIVER.return_level(100)
     yield "gauged years alone", truth, lambda: ev.fit_gev(gauged).return_level_interval(100)
     yield (
         "old floods appended",
@@ -109,8 +118,23 @@ def floods(rng: np.random.Generator) -> Iterator[Case]:
         yield f"whole history, {method}", truth, interval
     yield (
         "log-Pearson III, bootstrap",
-        pearson.return_level(100),
+        PEARSON.return_level(100),
         lambda: ev.fit_log_pearson(other).return_level_interval(100, rng=rng),
+    )
+
+
+def gauged_bootstraps(rng: np.random.Generator) -> Iterator[Case]:
+    """Simulate 44 gauged years, and offer the bootstrap for the GEV's level and for the skew."""
+    gauged, other = RIVER.rvs(44, rng=rng), PEARSON.rvs(44, rng=rng)
+    yield (
+        "gauged years alone, bootstrap",
+        RIVER.return_level(100),
+        lambda: ev.fit_gev(gauged).return_level_interval(100, method="bootstrap", rng=rng),
+    )
+    yield (
+        "log-Pearson III, skew, bootstrap",
+        PEARSON.skew,
+        lambda: ev.fit_log_pearson(other).interval_for("skew", rng=rng),
     )
 
 
@@ -137,6 +161,7 @@ def measure(cases: Callable[[np.random.Generator], Iterator[Case]], trials: int)
                 "its s.e.": 100 * np.sqrt(covered * (1 - covered) / trials),
                 "truth above %": 100 * (t.truth > t.high).mean(),
                 "median width": (t.high - t.low).median(),
+                "covered % of the fitted": 100 * covered / error.notna().mean(),
                 "refused": error.isna().sum(),
             }
         )
@@ -167,5 +192,6 @@ if __name__ == "__main__":
     trials = parser.parse_args().trials
     warnings.simplefilter("ignore", ev.EvtWarning)  # several of the models are wrong on purpose
     print(shared_shift())
-    for each in sea_levels, rising_sea, cold, floods:
-        print(measure(each, trials).round(1).to_string(), flush=True)
+    for each in sea_levels, last_level, slopes, cold, floods, gauged_bootstraps:
+        n = 5 * trials if each is last_level else trials  # its two seas differ by little
+        print(f"{n:,} trials", measure(each, n).round(1).to_string(), sep="\n", flush=True)

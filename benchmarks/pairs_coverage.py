@@ -33,9 +33,9 @@ def covers(interval: ev.Interval, truth: float) -> bool:
     return bool(interval.low <= truth <= interval.high)
 
 
-def newlyn_like(truth: ev.CopulaFit, rng: np.random.Generator) -> Array:
-    """Simulate a record with the fit's copula and tails, and the data's own margins below."""
-    tails = 1 - truth.copula.sample(len(SEA), rng=rng)
+def newlyn_like(truth: ev.CopulaFit, uniforms: Array) -> Array:
+    """Give uniform pairs the fit's tails, and the data's own margins below."""
+    tails = 1 - uniforms
     columns = [
         np.where(t < m.rate, m.isf(np.minimum(t, m.rate)), np.quantile(SEA[name], 1 - t))
         for t, m, name in zip(tails.T, truth.margins, SEA, strict=True)
@@ -49,7 +49,7 @@ def wall() -> Trial:
     height = wall_height(truth, SEA, CENTURY)
 
     def trial(rng: np.random.Generator) -> Outcome:
-        x = newlyn_like(truth, rng)
+        x = newlyn_like(truth, truth.copula.sample(len(SEA), rng=rng))
         interval = wall_interval(ev.fit_mgpd(x, np.quantile(x, 0.83, axis=0)), x, CENTURY)
         return {
             "covered": covers(interval, height),
@@ -157,12 +157,27 @@ def copulas(*methods: str) -> Trial:
     def trial(rng: np.random.Generator) -> Outcome:
         outcome = {}
         for family, name in families.items():
-            x = newlyn_like(truths[family], rng)
+            x = newlyn_like(truths[family], truths[family].copula.sample(len(SEA), rng=rng))
             fit = ev.fit_copula(x, np.quantile(x, 0.83, axis=0), family=family)
             for method in methods:
                 interval = fit.interval_for(name, method=method, n_resamples=100, rng=rng)
                 outcome[f"{family}, {method}"] = covers(interval, truths[family].estimates[name])
         return outcome
+
+    return trial
+
+
+def copula_with_memory() -> Trial:
+    """The same intervals for the normal copula, when successive rows are as alike as at Newlyn."""
+    truth: Any = ev.fit_copula(SEA, SEA.quantile(0.83), family="normal")
+
+    def trial(rng: np.random.Generator) -> Outcome:
+        x = newlyn_like(truth, special.ndtr(with_memory(truth.copula, rng)))
+        fit = ev.fit_copula(x, np.quantile(x, 0.83, axis=0), family="normal")
+        return {
+            method: covers(fit.interval_for("correlation", method=method), truth.copula.correlation)
+            for method in ("delta", "profile")
+        }
 
     return trial
 
@@ -201,6 +216,7 @@ STUDIES: dict[str, tuple[Callable[[], Trial], int]] = {
     "bootstraps": (partial(fading, bootstrap=True), 200),
     "copulas": (partial(copulas, "delta", "profile"), 200),
     "copula_bootstrap": (partial(copulas, "bootstrap"), 60),
+    "copula_with_memory": (copula_with_memory, 400),
     "conditional": (conditional, 200),
     "spells_by_rows": (partial(conditional, SPELLS), 200),
     "spells_by_blocks": (partial(conditional, SPELLS, 7), 200),
