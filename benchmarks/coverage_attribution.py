@@ -137,6 +137,14 @@ def profile_drop(year: ev.Fit, level: float) -> float:
     return found.fun if found.success else np.inf
 
 
+def level_scores(year: ev.Fit, level: float) -> Scores:
+    """Score the profile and delta intervals against the true 100-year `level`."""
+    return {
+        "level, profile: covered": profile_drop(year, level) <= 1.92,
+        **scored("level, delta", year.return_level_interval(100, method="delta"), level),
+    }
+
+
 def monthly_wave(rain: pd.Series) -> dict[str, Any]:
     angle = 2 * np.pi * (rain.index.month.to_numpy() - 0.5) / 12
     return {"sin": np.sin(angle), "cos": np.cos(angle)}
@@ -153,11 +161,7 @@ def gpd_world(rain: pd.Series, threshold: float) -> Trial:
         chances = rng.random(rain.size)
         sizes = days.isf(np.minimum(chances, days.rate))
         year = analyse(np.where(chances < days.rate, sizes, rng.random(rain.size) * threshold))
-        year = year.given()
-        return {
-            "level, profile: covered": profile_drop(year, level) <= 1.92,
-            **scored("level, delta", year.return_level_interval(100, method="delta"), level),
-        }
+        return level_scores(year.given(), level)
 
     return trial
 
@@ -174,10 +178,7 @@ def seasonal_world(rain: pd.Series, threshold: float) -> Trial:
     def trial(rng: np.random.Generator) -> Scores:
         # A day passes z with chance Λ(z)/365.25, where Λ = exp(-h).
         year = analyse(days.expanded(-np.log(365.25 * rng.random(rain.size)))).given()
-        return {
-            "level, profile: covered": profile_drop(year, level) <= 1.92,
-            **scored("level, delta", year.return_level_interval(100, method="delta"), level),
-        }
+        return level_scores(year, level)
 
     return trial
 

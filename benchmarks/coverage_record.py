@@ -38,6 +38,9 @@ def century(cdf: Callable[[float], float]) -> float:
     return float(optimize.brentq(lambda z: cdf(z) - 0.99, 100, 300))
 
 
+SHIFTED_LEVEL = century(lambda z: WEIGHTS @ SEA.cdf(z - SHIFT * NODES))
+
+
 def sea_levels(rng: np.random.Generator) -> Iterator[Case]:
     """Simulate one record of each kind, and offer its intervals for several r."""
     exact = SEA.expanded(-np.log(rng.exponential(size=(YEARS, 10)).cumsum(1)))
@@ -46,7 +49,7 @@ def sea_levels(rng: np.random.Generator) -> Iterator[Case]:
     for name, table, truth in [
         ("the model", exact, SEA.return_level(100)),
         ("tides and storms", mixed, century(lambda z: TIDES.cdf(z) ** 100 * STORMS.cdf(z) ** 3)),
-        ("a shared shift", shifted, century(lambda z: WEIGHTS @ SEA.cdf(z - SHIFT * NODES))),
+        ("a shared shift", shifted, SHIFTED_LEVEL),
     ]:
         for r in 1, 3, 10:
 
@@ -64,7 +67,7 @@ def rising_sea(rng: np.random.Generator, r: int) -> Iterator[tuple[str, float, A
     shifted = exact + rng.normal(0, SHIFT, (YEARS, 1))
     for name, table, truth in [
         ("the model", exact, SEA.return_level(100)),
-        ("a shared shift", shifted, century(lambda z: WEIGHTS @ SEA.cdf(z - SHIFT * NODES))),
+        ("a shared shift", shifted, SHIFTED_LEVEL),
     ]:
         yield f"{name}, trend, r = {r}", truth, ev.fit_r_largest(table, r, loc={"t": t})
 

@@ -24,6 +24,7 @@ from evtlib.validation import Array
 SEA = ev.datasets.wavesurge()
 CENTURY = 1 / (100 * 584)  # once in 100 years, at 584 observations a year
 SPELLS = 0.5  # the correlation of successive days. In Leeds it is 0.35 to 0.62
+PARAMETERS = {"logistic": "dependence", "normal": "correlation"}  # of each copula
 
 Outcome = dict[str, bool]
 Trial = Callable[[np.random.Generator], Outcome]
@@ -149,19 +150,28 @@ def exact_a_and_b(rho: float, q: float) -> Array:
     return optimize.minimize(loss, [0.5, 0, 0, 0]).x[:2]
 
 
+def dependence_covered(
+    truth: ev.CopulaFit, uniforms: Array, methods: tuple[str, ...], rng: np.random.Generator
+) -> Outcome:
+    """Fit the true family above 0.83, and score each method's interval for its parameter."""
+    x, name = newlyn_like(truth, uniforms), PARAMETERS[truth.family]
+    fit = ev.fit_copula(x, np.quantile(x, 0.83, axis=0), family=truth.family)
+    interval = partial(fit.interval_for, name, n_resamples=100, rng=rng)
+    return {
+        f"{truth.family}, {method}": covers(interval(method=method), truth.estimates[name])
+        for method in methods
+    }
+
+
 def copulas(*methods: str) -> Trial:
-    """Intervals for the dependence of a copula fitted above 0.83, when its family is right."""
-    families = {"logistic": "dependence", "normal": "correlation"}
-    truths = {name: ev.fit_copula(SEA, SEA.quantile(0.83), family=name) for name in families}
+    """Intervals for the dependence of a copula, when its family is right."""
+    truths = [ev.fit_copula(SEA, SEA.quantile(0.83), family=family) for family in PARAMETERS]
 
     def trial(rng: np.random.Generator) -> Outcome:
-        outcome = {}
-        for family, name in families.items():
-            x = newlyn_like(truths[family], truths[family].copula.sample(len(SEA), rng=rng))
-            fit = ev.fit_copula(x, np.quantile(x, 0.83, axis=0), family=family)
-            for method in methods:
-                interval = fit.interval_for(name, method=method, n_resamples=100, rng=rng)
-                outcome[f"{family}, {method}"] = covers(interval, truths[family].estimates[name])
+        outcome: Outcome = {}
+        for truth in truths:
+            uniforms = truth.copula.sample(len(SEA), rng=rng)
+            outcome |= dependence_covered(truth, uniforms, methods, rng)
         return outcome
 
     return trial
@@ -172,12 +182,8 @@ def copula_with_memory() -> Trial:
     truth: Any = ev.fit_copula(SEA, SEA.quantile(0.83), family="normal")
 
     def trial(rng: np.random.Generator) -> Outcome:
-        x = newlyn_like(truth, special.ndtr(with_memory(truth.copula, rng)))
-        fit = ev.fit_copula(x, np.quantile(x, 0.83, axis=0), family="normal")
-        return {
-            method: covers(fit.interval_for("correlation", method=method), truth.copula.correlation)
-            for method in ("delta", "profile")
-        }
+        uniforms = special.ndtr(with_memory(truth.copula, rng))
+        return dependence_covered(truth, uniforms, ("delta", "profile"), rng)
 
     return trial
 
